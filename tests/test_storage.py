@@ -100,3 +100,16 @@ def test_files_of_format_1_still_open(name):
     resumed = list(filter(None, map(detector.update, rows[detector.rows_seen :])))
     for changes in (gsr.detect(rows, calibration).changes, resumed):
         assert [[c.detected_at, c.value, c.p_value] for c in changes] == [pytest.approx(expected)]
+
+
+@pytest.mark.parametrize("name", ["permutation", "autoregression"])
+def test_what_detect_calibrated_in_format_1_still_works(name):
+    record = json.loads((SAVED / "format-1-detect.json").read_text())[name]
+    rows = np.array(record["rows"])
+    calibration = gsr.Calibration.load(SAVED / f"format-1-detect-{name}.calibration")
+    detector = gsr.Detector.load(SAVED / f"format-1-detect-{name}.detector")
+    assert (calibration.method, calibration.columns) == (record["method"], ("a", "b", "c"))
+    resumed = list(filter(None, map(detector.update, rows[detector.rows_seen :])))
+    for changes in (gsr.detect(rows, calibration).changes, resumed):
+        found = [[c.index, c.kind, c.detected_at, c.size, c.value, c.p_value] for c in changes]
+        assert found == [pytest.approx(change) for change in record["changes"]] != []
