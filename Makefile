@@ -69,10 +69,12 @@ $(BENCH_READY): benchmarks/requirements.txt pyproject.toml
 	.venv-bench/bin/python -m pip install --quiet -e . -r benchmarks/requirements.txt
 	touch $@
 
-# An environment that works is kept, so PYTHON has to be given only once.
+# An environment that works is kept, so PYTHON has to be given only once. One whose installation
+# failed has no stamp, and is made afresh.
 define environment
 @test -e $@ || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
   echo "gsr needs Python 3.11 or later, but $(PYTHON) says: $$($(PYTHON) --version 2>&1)"; \
   echo "Name a newer one, as in: make $(MAKECMDGOALS) PYTHON=python3.12"; exit 1; } >&2
-test -e $@ || $(PYTHON) -m venv $(1)
+test -e $@ || $(PYTHON) -m venv --clear $(1)
+@rm -f $@
 endef
