@@ -7,23 +7,23 @@ Rows are time and columns are variables. A window is the half-width n. Positions
 from gsr._calibration.calibration import Calibration
 from gsr._calibration.gaussian import calibrate
 from gsr._calibration.reference import calibrate_on
-from gsr._detection.change import Change
-from gsr._detection.detect import detect
-from gsr._detection.detector import Detector
-from gsr._detection.result import Detection
-from gsr._diagnose import diagnose
-from gsr._diagnosis import Diagnosis
-from gsr._laws import (
+from gsr._files.read import read_table
+from gsr._noise.diagnose import diagnose
+from gsr._noise.findings import Diagnosis
+from gsr._noise.returns import log_returns
+from gsr._offline.detect import detect
+from gsr._online.detector import Detector
+from gsr._report.change import Change
+from gsr._report.detection import Detection
+from gsr._theory.laws import (
     CriticalValues,
     critical_values,
     effective_dimension,
     pooled_critical_values,
 )
-from gsr._planning import detectable_ratio, detectable_shift, required_window
-from gsr._power import mean_power, variance_power
-from gsr._read import read_table
-from gsr._returns import log_returns
-from gsr._spanning import Ratios, ratios, residual, spanning_distance
+from gsr._theory.planning import detectable_ratio, detectable_shift, required_window
+from gsr._theory.power import mean_power, variance_power
+from gsr._theory.spanning import Ratios, ratios, residual, spanning_distance
 
 __version__ = "0.1.0"
 

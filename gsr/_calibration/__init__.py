@@ -1,1 +1,1 @@
-"""Thresholds for a scan: simulate paths, keep their largest ratios, take quantiles."""
+"""How large is too large? Simulate paths, keep their largest ratios, take quantiles."""

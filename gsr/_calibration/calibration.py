@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 
 from gsr._calibration import storage
-from gsr._calibration.adjustment import Adjustment
 from gsr._inputs import Floats
-from gsr._laws import CriticalValues
+from gsr._noise.adjustment import Adjustment, NoAdjustment, RowStream
+from gsr._theory.laws import CriticalValues
+from gsr._theory.spanning import TRUSTED_ERROR
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,7 +41,7 @@ class Calibration:
     # rung's rate of false alarms over the rate asked for. P-values are read off them.
     _ladder: Floats = field(repr=False)
     _rates: Floats = field(repr=False)
-    _adjustment: Adjustment | None = field(repr=False)
+    _adjustment: Adjustment | NoAdjustment = field(repr=False)
 
     @property
     def thresholds(self) -> dict[int, CriticalValues]:
@@ -57,6 +58,40 @@ class Calibration:
         """Read a saved calibration. A damaged or newer file raises ValueError."""
         return storage.load(path, "Calibration", from_fields)
 
+    # What a scan asks. The API reference leaves these out: they are not for users.
+
+    def adjustment(self) -> Adjustment | NoAdjustment:
+        """What is done to rows before they are scanned."""
+        return self._adjustment
+
+    def adjusted(self, rows: Floats) -> Floats:
+        """The rows as the scan sees them. They must begin at a `first_row_needed`."""
+        return self._adjustment.cap(self._adjustment.whiten(rows), self.windows)
+
+    def adjusted_stream(self) -> RowStream:
+        """`adjusted`, for rows that arrive one at a time."""
+        return self._adjustment.stream(self.windows)
+
+    def first_row_needed(self, start: int, row: int) -> int:
+        """The oldest row that the decision at `row` depends on, in a scan begun at `start`."""
+        oldest = row + 1 - 2 * self.windows[-1]
+        return start + self._adjustment.first_input(oldest - start, self.windows)
+
+    def most_rows_needed(self) -> int:
+        """How many rows one decision can depend on."""
+        return 2 * self.windows[-1] + self._adjustment.lookback(self.windows)
+
+    def screening_thresholds(self) -> Floats:
+        """The thresholds (window, kind), lowered by more than running sums can be wrong."""
+        return self._ladder[0] * (1 - 10 * TRUSTED_ERROR)
+
+    def scan_p_value(self, window: int, kind: int, value: float) -> float:
+        """The chance that a scan without a change sees anything as extreme as this ratio."""
+        rungs = self._ladder[:, self.windows.index(window), kind]
+        usable = np.isfinite(rungs) & (self._rates > 0)
+        log_rate = np.interp(value, rungs[usable], np.log(self._rates[usable]))
+        return float(-np.expm1(np.exp(min(log_rate, 0)) * np.log1p(-self.alpha)))
+
 
 def as_calibration(value: object) -> Calibration:
     """Return `value` if it is a calibration."""
@@ -68,25 +103,16 @@ def as_calibration(value: object) -> Calibration:
     return value
 
 
-def scan_p_value(calibration: Calibration, window: int, kind: int, value: float) -> float:
-    """The chance that a scan without a change sees anything as extreme as this ratio."""
-    rungs = calibration._ladder[:, calibration.windows.index(window), kind]
-    usable = np.isfinite(rungs) & (calibration._rates > 0)
-    log_rate = np.interp(value, rungs[usable], np.log(calibration._rates[usable]))
-    return float(-np.expm1(np.exp(min(log_rate, 0)) * np.log1p(-calibration.alpha)))
-
-
 def to_fields(calibration: Calibration) -> storage.Fields:
     """Flatten a calibration into plain values and arrays."""
     flat = {f.name.lstrip("_"): getattr(calibration, f.name) for f in fields(calibration)}
-    if adjustment := flat.pop("adjustment"):
-        flat |= vars(adjustment)
-    return flat
+    adjustment = flat.pop("adjustment")
+    return flat | vars(adjustment)
 
 
 def from_fields(flat: storage.Fields) -> Calibration:
     """Undo `to_fields`."""
-    adjustment = None
+    adjustment: Adjustment | NoAdjustment = NoAdjustment()
     if flat["method"] != "gaussian":
         adjustment = Adjustment(**{f.name: flat[f.name] for f in fields(Adjustment)})
     if flat["ladder"].shape != (len(flat["rates"]), len(flat["windows"]), 3):

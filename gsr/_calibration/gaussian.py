@@ -11,6 +11,7 @@ from gsr._calibration.maxima import Maxima
 from gsr._calibration.simulation import Workers, simulate_paths
 from gsr._calibration.target import as_target
 from gsr._inputs import Seed, as_count
+from gsr._noise.adjustment import NoAdjustment
 
 
 def calibrate(
@@ -98,5 +99,5 @@ def calibrate(
         columns=None,
         _ladder=ladder.reshape(len(ladder), -1, 3),
         _rates=np.array([maxima.excess(rung) for rung in ladder]),
-        _adjustment=None,
+        _adjustment=NoAdjustment(),
     )

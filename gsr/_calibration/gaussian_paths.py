@@ -10,8 +10,8 @@ import numpy as np
 from gsr._calibration.maxima import path_maxima
 from gsr._calibration.target import Target
 from gsr._inputs import Floats
-from gsr._laws import upper_quantiles
-from gsr._spanning import scan_ratios
+from gsr._theory.laws import upper_quantiles
+from gsr._theory.spanning import scan_ratios
 
 # How deep into the tail to push, as a multiple of the expected level, and how often. The first
 # depth is no push at all, which bounds the weights; the last ones serve the p-values.

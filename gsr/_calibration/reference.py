@@ -1,6 +1,5 @@
 """Thresholds for a scan of real rows, learnt from a quiet stretch of them."""
 
-import math
 import warnings
 from collections.abc import Iterable
 
@@ -9,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from gsr._calibration.calibration import Calibration
 from gsr._calibration.columns import names_from
-from gsr._calibration.learning import learn_dynamics
-from gsr._calibration.resampling import Resampling
+from gsr._calibration.resampling import Resampling, default_paths
 from gsr._calibration.simulation import Workers
 from gsr._calibration.target import as_target, default_windows
 from gsr._inputs import Seed, as_count, as_real, as_rows, as_windows, labels_of
+from gsr._noise.learning import learn_dynamics
 
 
 def calibrate_on(
@@ -80,9 +79,7 @@ def calibrate_on(
             f"{len(rows)}; use a longer reference or shorter windows"
         )
     target = as_target(windows, alpha, horizon, arl)
-    if paths is None:
-        paths = min(max(2000, math.ceil(100 / target.alpha)), 20_000)
-    paths = as_count(paths, "paths", 400)
+    paths = default_paths(target.alpha) if paths is None else as_count(paths, "paths", 400)
     resampling = Resampling(target, paths, np.random.default_rng(rng), workers, progress)
     names = names_from(labels_of(reference)[1])
     adjustment, residuals = learn_dynamics(rows, factors=True)

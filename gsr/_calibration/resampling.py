@@ -6,18 +6,24 @@ from functools import partial
 
 import numpy as np
 
-from gsr._calibration.adjustment import Adjustment, cap_outliers
 from gsr._calibration.calibration import Calibration
-from gsr._calibration.dependence import narrowed, widen
 from gsr._calibration.maxima import Maxima, path_maxima
 from gsr._calibration.simulation import Workers, simulate_paths
 from gsr._calibration.target import Target
+from gsr._calibration.widening import widen
 from gsr._inputs import Floats
-from gsr._spanning import scan_ratios
+from gsr._noise.adjustment import Adjustment, cap_outliers
+from gsr._noise.dependence import narrowed
+from gsr._theory.spanning import scan_ratios
 
 # With fewer alarms than this among the paths, the thresholds would be mostly noise.
 FEWEST_ALARMS = 20
 _LONGEST_PATH = 1500
+
+
+def default_paths(alpha: float, alarms: int = 100) -> int:
+    """Enough shuffles to see that many false alarms at a level of `alpha` or 5%, up to 20,000."""
+    return min(math.ceil(alarms / min(alpha, 0.05)), 20_000)
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class Resampling:
         shape = length, residuals.shape[1]
         maxima = simulate_paths(simulate, self.paths, shape, self.rng, self.workers, self.progress)
         if adjustment.lags:
-            capped = cap_outliers(residuals[-5 * length :], 2 * windows[0], adjustment.reach)
+            capped = adjustment.cap(residuals[-5 * length :], windows)
             by_test = maxima.reshape(self.paths, 2, -1, 3)
             maxima = widen(by_test, capped, windows, adjustment.lags, self.rng)
         ladder, rates, error = _ladder(maxima.reshape(self.paths, -1), length, target)
@@ -70,7 +76,7 @@ def _shuffled_maxima(
     rows: Floats, reach: float, length: int, target: Target, count: int, rng: np.random.Generator
 ) -> Floats:
     orders = [rng.choice(len(rows), length, replace=False) for _ in range(count)]
-    paths = cap_outliers(rows[np.array(orders)], 2 * target.windows[0], reach)
+    paths = cap_outliers(rows[np.array(orders)], target.windows, reach)
     return path_maxima(scan_ratios(paths, target.windows), length - target.early_rows(length))
 
 

@@ -33,13 +33,16 @@ def test_mutant_fits_the_source(mutant):
     ],
 )
 def test_only_a_failed_check_catches_a_mutant(tmp_path, old, new, verdict):
-    mutant = Mutant(write_chapter(tmp_path, CHECK), "a fault", "gsr/_spanning.py", old, new)
+    mutant = Mutant(write_chapter(tmp_path, CHECK), "a fault", "gsr/_theory/spanning.py", old, new)
     assert run_mutant(mutant, ROOT).verdict == verdict
 
 
 def test_a_chapter_that_fails_anyway_catches_nothing(tmp_path):
     chapter = write_chapter(tmp_path, "checks.close('one is two', 1, 2)")
-    assert count_caught([Mutant(chapter, "a fault", "gsr/_spanning.py", OLD, f"{OLD} * 2")]) == 0
+    assert (
+        count_caught([Mutant(chapter, "a fault", "gsr/_theory/spanning.py", OLD, f"{OLD} * 2")])
+        == 0
+    )
 
 
 def test_importing_another_gsr_is_noticed(tmp_path):

@@ -1,1 +1,0 @@
-"""The scan itself: screen each row, decide on the doubtful ones, describe the change."""

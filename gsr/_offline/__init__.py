@@ -1,0 +1,1 @@
+"""Where are the changes in this finished table?"""

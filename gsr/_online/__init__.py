@@ -1,0 +1,1 @@
+"""Has this stream just changed? Screen each row, decide on the doubtful ones, place the change."""

@@ -1,0 +1,73 @@
+"""After an alarm: where the change is, and of what kind.
+
+The ratio that crosses first says little about this. A strong shift of the mean enters the right
+half of a window before it reaches the centre, and looks like a rise in variance there.
+"""
+
+import numpy as np
+
+from gsr._inputs import Floats
+from gsr._theory.running import EPSILON
+
+
+def best_split(rows: Floats, earliest: int) -> tuple[int, str]:
+    """The split of `rows`, from `earliest` on, and the kind with the highest likelihood.
+
+    A split leaves three independent sums of squares: within the left part, within the right, and
+    between their means. A change of mean frees the third; a change of variance ties it to the
+    other two and frees those from each other. Both models have two parameters.
+    """
+    m = len(rows)
+    left = np.arange(max(earliest, 2), m)
+    right = m - left
+    left_means, left_squares = (part[left - 1] for part in _growing_moments(rows))
+    right_means, right_squares = (part[right - 1] for part in _growing_moments(rows[::-1]))
+    gaps = (rows[-1] - rows[0]) + right_means - left_means
+    squares = np.array([left_squares, right_squares, left * right / m * np.vecdot(gaps, gaps)])
+    # The floor keeps the logarithms finite when a part is constant.
+    squares = np.maximum(squares / squares.sum(axis=0).max(), EPSILON**2)
+    freedom = np.array([left - 1, right - 1, np.ones_like(left)])
+
+    pooled = (squares[0] + squares[1]) / (m - 2)
+    shifted = np.array([pooled, pooled, np.maximum(pooled, squares[2])])
+    rescaled = _two_variances(squares, freedom, np.array([right, left]) / m)
+    misfit = [(freedom * np.log(v) + squares / v).sum(axis=0) for v in (shifted, rescaled)]
+    model, best = np.unravel_index(np.argmin(misfit), np.shape(misfit))
+    rises = rescaled[1, best] > rescaled[0, best]
+    if right[best] == 1 and rises:  # one row fits both models equally well
+        return int(left[best]), "var_up" if _looks_like_noise(gaps[best]) else "mean"
+    return int(left[best]), "mean" if model == 0 else "var_up" if rises else "var_down"
+
+
+def restore_runs(capped: Floats, rows: Floats) -> Floats:
+    """Undo the cap wherever it caught neighbouring rows: a run of outliers is the change itself."""
+    caught = np.pad((capped != rows).any(axis=1), 1)
+    return np.where((caught[:-2] | caught[2:])[:, None], rows, capped)
+
+
+def _growing_moments(rows: Floats) -> tuple[Floats, Floats]:
+    """The mean, less the first row, and the sum of squares about it, of rows[:1], rows[:2], ..."""
+    offsets = rows - rows[0]
+    counts = np.arange(1, len(rows) + 1)
+    means = offsets.cumsum(axis=0) / counts[:, None]
+    return means, np.vecdot(offsets, offsets).cumsum() - counts * np.vecdot(means, means)
+
+
+def _two_variances(squares: Floats, freedom: Floats, mix: Floats) -> Floats:
+    """Fit a variance to each part. The gap between their means has the `mix` of the two."""
+    variances = np.tile(squares.sum(axis=0) / freedom.sum(axis=0), (2, 1))
+    for _ in range(8):  # the likelihood equations, solved by iteration
+        gap_variance = (mix * variances).sum(axis=0)
+        share = mix * variances / gap_variance
+        explained = squares[:2] + share * squares[2] * variances / gap_variance
+        variances = explained / (freedom[:2] + share)
+    return np.vstack([variances, (mix * variances).sum(axis=0)])
+
+
+def _looks_like_noise(gap: Floats) -> bool:
+    """Whether the entries are spread like Gaussian ones, by Geary's ratio of mean to RMS size."""
+    sizes = np.abs(gap[gap != 0])
+    if len(sizes) < 8:
+        return False
+    geary = sizes.mean() / np.sqrt(sizes @ sizes / len(sizes))
+    return bool(abs(geary - np.sqrt(2 / np.pi)) < 2.5 * 0.21 / np.sqrt(len(sizes)))

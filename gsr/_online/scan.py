@@ -1,0 +1,55 @@
+"""Scan a whole table in blocks, with the same result as a detector fed row by row."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gsr._calibration.calibration import Calibration
+from gsr._calibration.columns import column_order, names_from
+from gsr._inputs import Floats, as_table, labels_of, require_finite
+from gsr._online.alarm import decide
+from gsr._report.change import Change
+from gsr._theory.running import rows_per_block
+from gsr._theory.spanning import scan_ratios
+
+
+def scan(X: Any, calibration: Calibration) -> Iterator[Change]:
+    """Yield the changes in `X`. No more than a block of it is ever copied."""
+    table = as_table(X, "X", 2 * calibration.windows[0])
+    index, labels = labels_of(X)
+    given = names_from(labels) if np.ndim(X) == 2 else None
+    order, names = column_order(calibration, given), calibration.columns or names_from(labels)
+    if table.shape[1] != calibration.dim:
+        raise ValueError(
+            f"X must have the calibration's {calibration.dim} columns, got shape {table.shape}"
+        )
+    longest = calibration.windows[-1]
+    start = seen = 0
+    while seen < len(table):
+        # An alarm wastes the rest of its block, so blocks start small after each.
+        step = min(4 * longest + seen - start, rows_per_block(longest, calibration.dim))
+        first = calibration.first_row_needed(start, seen)
+        rows = np.ascontiguousarray(table[first : seen + step, order], dtype=float)
+        require_finite(rows, "X", index, names, first)
+        doubts = first + _doubtful_rows(calibration, rows)
+        for row in doubts[doubts >= seen].tolist():
+            needed = rows[calibration.first_row_needed(start, row) - first : row + 1 - first]
+            if change := decide(calibration, needed, row, names):
+                yield change
+                start = seen = row + 1
+                break
+        else:
+            seen += step
+
+
+def _doubtful_rows(calibration: Calibration, rows: Floats) -> np.ndarray:
+    """The positions in `rows` at which some ratio might exceed its threshold."""
+    stream = calibration.adjusted(rows)
+    windows = [n for n in calibration.windows if 2 * n <= len(stream)]
+    doubtful = np.zeros(len(rows), bool)
+    if windows:
+        thresholds = calibration.screening_thresholds()[..., None, None]
+        for k, ratios in enumerate(scan_ratios(stream[None], windows)):
+            doubtful[-ratios.shape[-1] :] |= (ratios > thresholds[k]).any(axis=(0, 1))
+    return np.flatnonzero(doubtful)

@@ -1,0 +1,1 @@
+"""The mathematics of the chapters: spanning distances, their laws, and power."""

@@ -1,0 +1,27 @@
+"""Imports run down the library's layers, and no module reads another's private fields."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+LIBRARY = Path(__file__).parents[1] / "gsr"
+LAYERS = [
+    "_cli", "_files", "_offline", "_online", "_report", "_calibration", "_noise", "_theory",
+    "_inputs",
+]  # fmt: skip
+MODULES = [path for layer in LAYERS for path in sorted((LIBRARY / layer).glob("*.py"))]
+
+
+@pytest.mark.parametrize("path", MODULES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_module_keeps_to_its_layer(path):
+    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+    imported = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    layers = {module.split(".")[1] for module in imported if module.startswith("gsr._")}
+    assert layers <= set(LAYERS[LAYERS.index(path.parent.name) :])
+
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    own = {node.attr for node in attributes if getattr(node.value, "id", None) == "self"}
+    own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    private = {a.attr for a in attributes if a.attr[0] == "_" and not a.attr.endswith("__")}
+    assert private <= own
