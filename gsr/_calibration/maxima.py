@@ -46,10 +46,12 @@ class Maxima:
     def share_for(self, excess: float = 1) -> float:
         """The largest share that keeps all tests together within `excess`, by bisection."""
         low, high = 1e-20, 1.0
+        # Few paths lie beyond this, so chance could make a far too large share look safe.
+        most = 2 * excess * self.target.row_rate * self.length
         for _ in range(20):
             middle = (low * high) ** 0.5
             # Counting the paths that set the thresholds as alarms errs on the safe side.
-            allowed = self.excess(self.thresholds(middle, lower=True)) <= excess
+            allowed = middle < most and self.excess(self.thresholds(middle, lower=True)) <= excess
             low, high = (middle, high) if allowed else (low, middle)
         return low
 

@@ -136,3 +136,11 @@ def test_progress_is_shown_when_asked_and_not_for_a_short_run(capsys):
 def test_a_bad_request_is_refused_with_the_reason(settings, message):
     with pytest.raises(ValueError, match=message):
         gsr.calibrate(**{"dim": 3, "windows": [10], "horizon": 100} | settings)
+
+
+def test_few_paths_make_thresholds_noisy_but_never_absurd():
+    limits = [
+        gsr.calibrate(2, 10, arl=1e6, paths=200, rng=seed).thresholds[10] for seed in range(40)
+    ]
+    # A single position would already raise an alarm once in 10,000 rows at these values.
+    assert (np.array(limits) > gsr.critical_values(10, 2, 1e-4)).all()

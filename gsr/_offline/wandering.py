@@ -1,0 +1,113 @@
+"""Rows that wander or follow a trend have no level, so no test of one can keep its promise."""
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from gsr._inputs import Floats, Positions
+from gsr._noise.residuals import FURTHEST, TINY, Residuals
+from gsr._offline.fit import FEW, Fit, Test, looks
+from gsr._theory.running import running_sums
+from gsr._theory.splits import ChiSquared, between_squares
+
+# A variable wanders if its φ is above the first, and clearly above the second, up to which the
+# level is promised.
+_WANDERING_PHI, _PROMISED_PHI = 0.9, 0.8
+# The chance that some variable of a table of true steps is taken for a trend, roughly.
+_RISK = 0.002
+# A trend must also account for this share of the steps.
+_LEAST_CLIMB = 0.25
+# A variable has stepped if it moved by three standard errors.
+_STEPPED = 9
+# If many changes pass by less than this factor, as many just fail: small steps are then the noise.
+_MARGINAL, _FEW_MARGINAL = 1000, 12
+# A jump is judged on this many rows either side, and must be so many times the ninth decile.
+_JUMP_ROWS, _OUTSTANDING = 5, 4
+# Wandering variables tend to move together, so a step must stand out even against one factor that
+# carries this share of all their variation.
+_FACTOR_SHARE = 0.7
+
+
+def wandering_variables(fit: Fit, alpha: float) -> Positions:
+    """The variables for which "steps plus noise" is no fair description."""
+    stepped = fit.shifts > _STEPPED
+    marginal = fit.surprises.max(axis=0) < np.log(_MARGINAL / alpha)
+    restless = marginal.sum() >= max(_FEW_MARGINAL, len(marginal) / 6) and stepped.any(axis=0)
+    return np.flatnonzero(_slow(fit.noise) | _climbing(fit.noise, fit.gaps * stepped) | restless)
+
+
+def _slow(noise: Residuals) -> NDArray[np.bool_]:
+    """Whether each variable's memory is too long for the table, or for its segments."""
+    rows, dim = noise.values.shape
+    error = np.sqrt((1 - _PROMISED_PHI**2) / rows)
+    limit = max(_WANDERING_PHI, _PROMISED_PHI + error * np.sqrt(4 + 2 * np.log(dim)))
+    # With under two independent rows to a segment, steps are only the wandering, cut up.
+    blurred = len(noise.lengths) > 1 and 2 * noise.inflation > noise.lengths.mean()
+    return (noise.autoregression[0] > limit) | blurred
+
+
+def _climbing(noise: Residuals, steps: Floats) -> NDArray[np.bool_]:
+    """A staircase fitted to a ramp leaves, in each segment, a slope the way of the steps."""
+    (rows, dim), n = noise.values.shape, noise.lengths[:, None]
+    signs = np.pad(np.sign(steps), ((1, 1), (0, 0)))
+    ways = (signs[:-1] + signs[1:]) * (noise.squares > TINY)
+    times = np.arange(rows) - noise.by_row((noise.edges[:-1] + noise.edges[1:] - 1) / 2)
+    rises = ways * noise.sums(noise.values * times[:, None]) * 12 / (n**2 - 1.0)
+    errors = np.sqrt(12 * noise.squares * noise.inflation / (n**2 - 1.0)) + TINY
+    score = np.sum(rises / errors, axis=0) / np.sqrt(np.sum(ways**2, axis=0) + TINY)
+    # On a pure ramp, the rises add up to twice the steps.
+    steep = rises.sum(axis=0) > _LEAST_CLIMB * 2 * np.abs(steps).sum(axis=0)
+    return steep & (score > -scipy.special.ndtri(_RISK / dim))
+
+
+class WanderingFit(Fit):
+    """A step counts if it stands out from the table's whole spread, or from its other moves."""
+
+    def __init__(self, rows: Floats, edges: Positions, spread: Floats, jumps: Floats) -> None:
+        super().__init__(rows, edges)
+        self.spread, self.jumps = spread, jumps
+
+    def refitted(self, edges: Positions) -> Fit:
+        return WanderingFit(self.rows, edges, self.spread, self.jumps)
+
+    @staticmethod
+    def at_jumps(first: Fit, alpha: float) -> Fit:
+        """Start again after the `first` attempt, with a change at each jump that stands out."""
+        rows, n = first.rows, min(_JUMP_ROWS, len(first.rows) // 2)
+        spread = rows.var(axis=0) * max(1, _FACTOR_SHARE * rows.shape[1])
+        usual = _moves(rows, n).var(axis=0) + TINY
+        # A variable that hardly ever moves would otherwise stand out whenever it did.
+        centre, radius = rows.mean(axis=0), FURTHEST * rows.std(axis=0)
+        rows = rows.clip(centre - radius, centre + radius)
+        jumps = np.pad(_moves(rows, n) ** 2 @ (1 / usual), n)
+        # Where jumps are common, one has to be larger to stand out from them.
+        jumps[jumps < _OUTSTANDING * np.quantile(jumps, 0.9)] = 0
+        fit = WanderingFit(rows, first.edges[[0, -1]], spread, jumps)
+        peaks = np.flatnonzero(jumps == scipy.ndimage.maximum_filter1d(jumps, 2 * n + 1))
+        peaks = peaks[np.diff(peaks, prepend=0) >= n]
+        clear = fit._jump_test(peaks).surprise() > -np.log(alpha)
+        return fit.with_edges(np.union1d(fit.edges, peaks[clear]))
+
+    def mean_tests(self) -> list[Test]:
+        steps = self.lengths * (self.gaps**2 @ (1 / self.spread))
+        bulk = Test(steps, ChiSquared(), looks(len(self.rows), self.lengths))
+        return [bulk, self._jump_test(self.edges[1:-1])]
+
+    def mean_leftovers(self) -> Floats:
+        return self.noise.values / self.rows.std(axis=0)
+
+    def mean_profile(self, change: int, start: int, end: int, left: Positions) -> Floats:
+        if self.surprises[FEW, change] > 0:
+            return self.jumps[start + left] / self.law_of_sum.scale
+        return between_squares(self.rows[start:end], left) @ (1 / self.spread)
+
+    def _jump_test(self, places: Positions) -> Test:
+        lengths = np.full(len(places), _JUMP_ROWS / 2)
+        return Test(self.jumps[places], self.law_of_sum, looks(len(self.rows), lengths))
+
+
+def _moves(rows: Floats, n: int) -> Floats:
+    """The sum of n rows less that of the n before them, less the average such move."""
+    sums = running_sums(rows)
+    moves = sums[2 * n :] - 2 * sums[n:-n] + sums[: -2 * n]
+    return moves - moves.mean(axis=0)

@@ -1,0 +1,29 @@
+"""The warnings that gsr gives, as classes for `warnings.filterwarnings`."""
+
+
+class DataWarning(UserWarning):
+    """The base of every warning from gsr: something about the data needs your attention."""
+
+
+class ReadWarning(DataWarning):
+    """:func:`read_table` left something out, or had to assume something."""
+
+
+class ConstantColumnWarning(DataWarning):
+    """:func:`calibrate_on` will ignore a variable that never moves in the reference."""
+
+
+class ShortTableWarning(DataWarning):
+    """The table has so few rows that even a huge change may not reach `alpha`."""
+
+
+class DependenceWarning(DataWarning):
+    """The rows depend on their past in a way that :func:`detect` cannot allow for."""
+
+
+class TrendWarning(DependenceWarning):
+    """The rows wander or follow a trend, so only the steps that stand out are reported."""
+
+
+class VolatilityWarning(DependenceWarning):
+    """The variance swells and fades between the changes found, so some may be mere bursts."""
