@@ -24,17 +24,33 @@ from gsr._theory.laws import (
 from gsr._theory.planning import detectable_ratio, detectable_shift, required_window
 from gsr._theory.power import mean_power, variance_power
 from gsr._theory.spanning import Ratios, ratios, residual, spanning_distance
+from gsr._warnings import (
+    ConstantColumnWarning,
+    DataWarning,
+    DependenceWarning,
+    ReadWarning,
+    ShortTableWarning,
+    TrendWarning,
+    VolatilityWarning,
+)
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Calibration",
     "Change",
+    "ConstantColumnWarning",
     "CriticalValues",
+    "DataWarning",
+    "DependenceWarning",
     "Detection",
     "Detector",
     "Diagnosis",
     "Ratios",
+    "ReadWarning",
+    "ShortTableWarning",
+    "TrendWarning",
+    "VolatilityWarning",
     "calibrate",
     "calibrate_on",
     "critical_values",

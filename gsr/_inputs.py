@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Positions = NDArray[np.intp]
 Seed = int | np.random.Generator | np.random.SeedSequence | None
 
 # Squares are summed over many rows, so they need headroom below float64's 1e308.

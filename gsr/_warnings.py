@@ -22,7 +22,7 @@ class DependenceWarning(DataWarning):
 
 
 class TrendWarning(DependenceWarning):
-    """The rows wander or follow a trend, so only the steps that stand out are reported."""
+    """The rows wander or follow a trend, so `alpha` does not hold for the steps reported."""
 
 
 class VolatilityWarning(DependenceWarning):

@@ -13,6 +13,7 @@ from gsr._calibration.simulation import Workers
 from gsr._calibration.target import as_target, default_windows
 from gsr._inputs import Seed, as_count, as_real, as_rows, as_windows, labels_of
 from gsr._noise.learning import learn_dynamics
+from gsr._warnings import ConstantColumnWarning
 
 
 def calibrate_on(
@@ -90,6 +91,7 @@ def calibrate_on(
         warnings.warn(
             f"{len(constant)} column(s) are constant in the reference and will be ignored: "
             f"{constant[:10]}; to watch them, use a reference in which they vary",
+            ConstantColumnWarning,
             stacklevel=2,
         )
     return resampling.calibration(adjustment, residuals, names)

@@ -21,9 +21,9 @@ FEWEST_ALARMS = 20
 _LONGEST_PATH = 1500
 
 
-def default_paths(alpha: float, alarms: int = 100) -> int:
-    """Enough shuffles to see that many false alarms at a level of `alpha` or 5%, up to 20,000."""
-    return min(math.ceil(alarms / min(alpha, 0.05)), 20_000)
+def default_paths(alpha: float) -> int:
+    """Enough shuffles to see 100 false alarms at a level of `alpha` or 5%, up to 20,000."""
+    return min(math.ceil(100 / min(alpha, 0.05)), 20_000)
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def _detect(options: Namespace) -> None:
     X = _read(options.file, options)
     settings = {"windows": options.windows, "alpha": options.alpha, "rng": options.seed}
     if options.reference is None:
-        result = gsr.detect(X, **settings)
+        result = gsr.detect(X, n_changes=options.changes, **settings)
     else:
         reference = _read(options.reference, options)
         if options.gaps == "drop-columns":
@@ -88,7 +88,9 @@ def _shared_columns(X: Any, reference: Any) -> tuple[Any, Any]:
         raise ValueError("the file and the reference share no column without gaps")
     if lone := list(X.columns.symmetric_difference(reference.columns)):
         warnings.warn(
-            f"left out {len(lone):,} column(s) complete in only one file: {lone[:10]}", stacklevel=1
+            f"left out {len(lone):,} column(s) complete in only one file: {lone[:10]}",
+            gsr.ReadWarning,
+            stacklevel=1,
         )
     return X[shared], reference[shared]
 
@@ -112,9 +114,9 @@ def _as_json(result: gsr.Detection, X: Any, seed: int) -> str:
         "changes": changes,
         "rows": len(X),
         "columns": list(X.columns),
-        "windows": result.calibration.windows,
-        "alpha": result.calibration.alpha,
-        "calibration": result.calibration.method,
+        "windows": result.settings.windows,
+        "alpha": result.settings.alpha,
+        "calibration": result.settings.method,
         "seed": seed,
     }
     return json.dumps(report, indent=2, allow_nan=False)
@@ -133,20 +135,22 @@ def _plain(value: Any, X: Any) -> Any:
 
 
 def _as_text(result: gsr.Detection, X: Any) -> str:
-    count, calibration = len(result.changes), result.calibration
+    count, settings = len(result.changes), result.settings
     summary = (
         f"{count or 'No'} change{'s' * (count > 1)} in {len(X):,} rows of {X.shape[1]:,} "
-        f"variable{'s' * (X.shape[1] > 1)} (windows {', '.join(map(str, calibration.windows))}; "
-        f"alpha {calibration.alpha:g})"
+        f"variable{'s' * (X.shape[1] > 1)} (windows {', '.join(map(str, settings.windows))}; "
+        f"alpha {settings.alpha:g})"
     )
     if not count:
         return summary
-    table = [["row", "starts", "detected", "kind", "size", "p-value", "variables"]]
+    table = [["row", "starts", "detected", "kind", "size", "p-value", "variables", "row range"]]
     for change in result.changes:
         labels = [str(_plain(label, X)) for label in (change.label, change.detected_label)]
         figures = [f"{change.size:.3g}", f"{change.p_value:.2g}"]
-        variables = ", ".join(map(str, change.variables))
-        table.append([str(change.index), *labels, change.kind, *figures, variables])
+        moves = zip(change.variables, change.directions, strict=True)
+        variables = ", ".join(f"{name} ({'+' if way > 0 else '-'})" for name, way in moves)
+        places = "{} to {}".format(*change.interval)
+        table.append([str(change.index), *labels, change.kind, *figures, variables, places])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [_printable("  ".join(map(str.ljust, row, widths)).rstrip()) for row in table]
     return "\n".join([summary, "", *lines])

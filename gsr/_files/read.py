@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from gsr._inputs import as_count
+from gsr._warnings import ReadWarning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -129,7 +130,7 @@ def read_table(
         raise ValueError(f"{path.name}: {error}") from None
     finally:
         for note in notes:
-            warnings.warn(f"{path.name}: {note}", stacklevel=2)
+            warnings.warn(f"{path.name}: {note}", ReadWarning, stacklevel=2)
 
 
 def _check_options(

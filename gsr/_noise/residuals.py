@@ -11,6 +11,8 @@ TINY = 1e-12
 _MOST_PHI = 0.99
 FURTHEST = 4
 """No value counts as further from its mean than this many standard deviations."""
+# From fewer rows than this φ is mostly noise, which would hide plain steps, so it counts for less.
+_ROWS_FOR_PHI = 40
 _ROWS_FOR_CORRELATION = 2000
 # Two short segments borrow the worth of this many rows from the whole table's variances, as
 # long as that leaves them at most so many times noisier than they seem.
@@ -84,7 +86,8 @@ class Residuals:
     @property
     def phi(self) -> Floats:
         """φ as the tests use it. A negative one would only make them bolder."""
-        return self.autoregression[0].clip(0, _MOST_PHI)
+        phi, own = self.autoregression
+        return phi.clip(0, _MOST_PHI) * min(1, len(self.values) / own / _ROWS_FOR_PHI)
 
     @property
     def inflation(self) -> Floats:

@@ -9,7 +9,6 @@ from gsr._offline.fit import VARIANCE, Fit
 from gsr._offline.search import profile
 from gsr._report.change import Change
 from gsr._report.measure import measure
-from gsr._theory.splits import SMALLEST_P
 
 # The true place falls short of the likeliest by more than this, in twice the log-likelihood,
 # 5% of the time: it solves (1 − exp(−x/2))² = 0.95.
@@ -24,7 +23,7 @@ def describe(
     alpha: float,
     names: Sequence[str | int],
 ) -> Iterator[Change]:
-    rows = clean / np.sqrt(fit.noise.variance)
+    rows, p_values = clean / np.sqrt(fit.noise.variance), fit.p_values
     for k, (start, index, end) in enumerate(np.lib.stride_tricks.sliding_window_view(fit.edges, 3)):
         best = fit.surprises[:, k].argmax()
         rises = fit.levels[k + 1] > fit.levels[k]
@@ -41,7 +40,7 @@ def describe(
             index=int(index),
             kind=kind,
             detected_at=int(min(index + window, end)) - 1,
-            p_value=float(np.exp(-fit.surprises[best, k].clip(0)).clip(SMALLEST_P)),
+            p_value=float(p_values[k]),
             window=window,
             statistic=kind,
             value=float(values[k]),

@@ -1,5 +1,6 @@
 """Find the changes in a whole table."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -10,10 +11,12 @@ from gsr._calibration.calibration import Calibration, as_calibration
 from gsr._calibration.columns import names_from
 from gsr._calibration.resampling import Resampling, default_paths
 from gsr._calibration.target import as_target, default_windows
-from gsr._inputs import Seed, as_rows, as_windows, labels_of
-from gsr._offline.self_calibration import self_calibrate
+from gsr._inputs import Seed, as_count, as_rows, as_windows, labels_of
+from gsr._offline.hindsight import Hindsight
+from gsr._offline.segment import SHORTEST_SEGMENT, segment
 from gsr._online.scan import scan
-from gsr._report.detection import Detection
+from gsr._report.change import Change
+from gsr._report.detection import Detection, Settings
 
 _ALPHA = 0.05
 
@@ -24,6 +27,7 @@ def detect(
     *,
     windows: int | Iterable[int] | None = None,
     alpha: float = _ALPHA,
+    n_changes: int | None = None,
     rng: Seed = None,
     progress: bool | None = None,
 ) -> Detection:
@@ -32,12 +36,15 @@ def detect(
     With a calibration, the changes are those that a :class:`Detector` reports when it is fed
     the rows one by one.
 
-    Without one, `X` is its own reference. The variables are put on one scale, outlying rows are
-    pulled in, and the thresholds come from shuffling the rows. If the rows are independent and
-    nothing changes, any alarm then has probability at most `alpha`, whatever their law; beyond
-    1,500 rows, the thresholds are extrapolated from shuffles of that length. When the rows are
-    autocorrelated, an autoregression is fitted between the changes and the scan is repeated. A
-    warning tells of dependence that this cannot remove. All this uses hindsight.
+    Without one, the table is searched at every scale, with the spanning ratios of unequal splits.
+    Each change is then judged on the whole of the two segments beside it: for a shift in many
+    variables, a shift in few, and a change of variance. Units, heavy tails, correlation and
+    AR(1) dependence are allowed for. Outliers are pulled in, and no segment is under five rows.
+
+    If the rows are independent and share one law, whatever it is, the chance of any report is at
+    most `alpha`: nothing is reported unless a permutation test agrees. Under autocorrelation the
+    level is approximate. Where rows wander or follow a trend there is none, and the steps that
+    stand out are reported with a :class:`TrendWarning`.
 
     Parameters
     ----------
@@ -46,11 +53,16 @@ def detect(
     calibration : Calibration, optional
         From :func:`calibrate` or :func:`calibrate_on`. It fixes `windows` and `alpha`.
     windows : int or sequence of int, optional
-        By default up to three, each twice the last. The longest is about a quarter of the rows,
-        and at most 100.
+        The half-widths of the result's calibration. By default up to three, each twice the last;
+        the longest is about a quarter of the rows, and at most 100. If given, the search splits
+        no interval narrower than the shortest whole window, and one under 5 admits segments
+        that short.
     alpha : float
         The probability of any false alarm in the whole of `X`: at least 0.001.
+    n_changes : int, optional
+        Report the best so many changes, significant or not. Not with a calibration.
     rng : int or numpy.random.Generator, optional
+        For the shuffles. They decide whether a doubtful table has changes, never where.
     progress : bool, optional
         Whether to show a progress bar. By default, only long runs do.
 
@@ -65,8 +77,11 @@ def detect(
     >>> result = detect(X, alpha=0.01, rng=0)
     >>> [(change.index, change.kind) for change in result.changes]
     [(120, 'var_up')]
+    >>> result.segments()[["start", "end"]].to_numpy().tolist()
+    [[0, 120], [120, 200]]
     """
-    index, labels = labels_of(X)
+    index = labels_of(X)[0]
+    settings: Settings
     if calibration is not None:
         fixed = as_calibration(calibration).windows
         if alpha not in (_ALPHA, calibration.alpha) or (
@@ -76,17 +91,46 @@ def detect(
                 f"the calibration fixes windows={fixed} and alpha={calibration.alpha:g}, got "
                 f"windows={windows!r} and alpha={alpha!r}; give those when calibrating"
             )
-        changes = list(scan(X, calibration))
+        if n_changes is not None:
+            raise ValueError(
+                "n_changes is for a table on its own, but a calibration reports whatever crosses "
+                "its thresholds; give one or the other"
+            )
+        changes, settings = list(scan(X, calibration)), calibration
     else:
-        rows = as_rows(X, "X", 8 if windows is None else 2 * as_windows(windows)[-1])
-        halves = default_windows(len(rows)) if windows is None else windows
-        target = as_target(halves, alpha, len(rows), None)
-        paths = default_paths(target.alpha, alarms=50)
-        resampling = Resampling(target, paths, np.random.default_rng(rng), 1, progress)
-        changes, calibration = self_calibrate(rows, names_from(labels), resampling)
+        changes, settings = _on_its_own(X, windows, alpha, n_changes, rng, progress)
     if index is not None:
         changes = [
             replace(change, label=index[change.index], detected_label=index[change.detected_at])
             for change in changes
         ]
-    return Detection(changes, calibration, X)
+    return Detection(changes, settings, X)
+
+
+def _on_its_own(
+    X: ArrayLike,
+    windows: int | Iterable[int] | None,
+    alpha: float,
+    n_changes: int | None,
+    rng: Seed,
+    progress: bool | None,
+) -> tuple[list[Change], Hindsight]:
+    halves = None if windows is None else as_windows(windows)
+    rows, names = as_rows(X, "X", 2 * halves[-1] if halves else 8), names_from(labels_of(X)[1])
+    target = as_target(halves or default_windows(len(rows)), alpha, len(rows), None)
+    now, later = map(np.random.default_rng, np.random.default_rng(rng).integers(2**63, size=2))
+    resampling = Resampling(target, default_paths(target.alpha), later, 1, progress)
+    changes, caveat = segment(
+        rows,
+        names or range(rows.shape[1]),
+        narrowest=2 * halves[0] if halves else min(2 * SHORTEST_SEGMENT, len(rows)),
+        windows=target.windows,
+        alpha=target.alpha,
+        n_changes=None if n_changes is None else as_count(n_changes, "n_changes", 0),
+        rng=now,
+        progress=progress,
+    )
+    if caveat:
+        warnings.warn(caveat, stacklevel=3)
+    edges = np.array([0, *(change.index for change in changes), len(rows)])
+    return changes, Hindsight(rows.copy(), edges, names, resampling)

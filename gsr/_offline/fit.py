@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gsr._inputs import Floats, Positions
+from gsr._noise.hampel import step_proof_scale
 from gsr._noise.residuals import TINY, Residuals
 from gsr._theory.splits import (
+    SMALLEST_P,
     ChiSquared,
     between_squares,
     effective_length,
@@ -75,6 +77,10 @@ class Fit:
         """−log of each test's p-value (test, change)."""
         return np.array([test.surprise() for test in self.tests])
 
+    @property
+    def p_values(self) -> Floats:
+        return np.exp(-self.surprises.max(axis=0).clip(0)).clip(SMALLEST_P)
+
     @cached_property
     def shifts(self) -> Floats:
         """The evidence (change, variable) that a mean has moved, on the scale of χ²₁."""
@@ -90,9 +96,9 @@ class Fit:
     @cached_property
     def leftovers(self) -> Floats:
         """Where a missed change would show: the residuals, then their sizes, in units of noise."""
-        # The root tames the sizes' long tail.
-        roots = Residuals(np.sqrt(self.sizes)[:, None], self.edges)
-        return np.hstack([self.mean_leftovers(), roots.standard() / np.sqrt(roots.inflation)])
+        # Missed steps would pass for noise and dependence, so the sizes' scale must ignore steps.
+        logs = Residuals(np.log(self.size_noise.values + 1 + _VARIANCE_FLOOR), self.edges).values
+        return np.hstack([self.mean_leftovers(), logs / (step_proof_scale(logs) + TINY)])
 
     def mean_leftovers(self) -> Floats:
         return self.noise.standard() / np.sqrt(self.noise.inflation)
@@ -137,19 +143,27 @@ class Fit:
         # The gain allows for the skewness of a χ² law, which is twice its relative spread.
         noise = self.size_noise
         skewness = (noise.skewness() - 2 * np.sqrt(noise.variance)).clip(0)
-        values = self._against(noise, gain, np.outer(np.sign(after - before), skewness))
+        # A run of ties has no spread, and would make the other segment's sizes look steadier.
+        louder = np.arange(len(after)) + (after > before)
+        spread = noise.squares[louder] / (noise.lengths[louder, None] - 1)
+        values = self._against(noise, gain, np.outer(np.sign(after - before), skewness), spread)
         # This law is the least exact of the three, so the test pays for the whole table's search.
         return Test(values[:, 0], ChiSquared(), looks(len(self.rows), self.lengths))
 
-    def _against(self, noise: Residuals, gain: Floats, skewness: Floats) -> Floats:
+    def _against(
+        self, noise: Residuals, gain: Floats, skewness: Floats, least: Floats | float = 0
+    ) -> Floats:
         """Divide each change's `gain` by the noise, and allow for the error in that estimate.
 
-        `skewness` is that of the noise in the direction of the change.
+        `skewness` is that of the noise in the direction of the change, and `least` a floor under
+        its variance.
         """
         pooled, freedom = noise.paired
         # The pooled variance is too small if the shorter segment is the noisier (Welch).
         errors = noise.squares / (noise.lengths * (noise.lengths - 1.0))[:, None]
-        variances = np.maximum(pooled, self.lengths[:, None] * (errors[:-1] + errors[1:]))
+        variances = np.maximum(pooled, self.lengths[:, None] * (errors[:-1] + errors[1:])).clip(
+            least
+        )
         phi, inflation, own = noise.phi, noise.inflation, noise.autoregression[1]
         doubt = (1 + phi**2) / (1 - phi**2) / freedom + 2 * own * (inflation - 1) / len(self.rows)
         # A short segment's mean strays far the way of the noise's long tail.

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gsr._inputs import Floats, Positions
 from gsr._offline.fit import VARIANCE, Fit
@@ -12,6 +13,7 @@ from gsr._theory.splits import ChiSquared, between_squares
 _MOST_ROUNDS = 3
 # A segment's best split is worth testing from this score on. Noise alone often reaches it.
 _WORTH_TESTING = 2
+_LEAST_VARIANCE = 0.25
 
 
 def search(fit: Fit, splits: SeededSplits, alpha: float) -> Fit:
@@ -20,7 +22,7 @@ def search(fit: Fit, splits: SeededSplits, alpha: float) -> Fit:
     def settle(edges: Positions) -> Fit:
         if len(edges) == len(fit.edges):
             return fit
-        return prune(refine(fit.with_edges(edges), splits.shortest), splits.shortest, alpha)
+        return prune(refine(fit.with_edges(edges), splits.shortest, alpha), splits.shortest, alpha)
 
     # At first the noise is known only from the moves between rows, which steps hardly touch.
     table = np.column_stack([fit.rows - fit.rows.mean(axis=0), np.zeros(len(fit.rows))])
@@ -39,19 +41,22 @@ def search(fit: Fit, splits: SeededSplits, alpha: float) -> Fit:
 
 def prune(fit: Fit, shortest: int, alpha: float) -> Fit:
     """Drop the changes that fall short of `alpha`, judging the noise anew as they go."""
-    least = -np.log(alpha)
-    while ((strength := fit.surprises.max(axis=0)) < least).any():
-        fit = refine(fit.with_edges(_without_weakest(fit.edges, strength, least)), shortest)
+    while (weak := fit.p_values > alpha).any():
+        fit = refine(_without_weakest(fit, weak), shortest, alpha)
     return fit
 
 
-def refine(fit: Fit, shortest: int) -> Fit:
+def refine(fit: Fit, shortest: int, alpha: float = 0) -> Fit:
     """Move each change in turn to the likeliest place between its neighbours."""
     edges = fit.edges.copy()
     for change in range(len(edges) - 2):
         places, likelihood = profile(fit, change, edges[change], edges[change + 2], shortest)
         edges[change + 1] = places[likelihood.argmax()]
-    return fit.with_edges(edges)
+    moved = fit.with_edges(edges)
+    # The likeliest place is not quite the most significant one, and no change is lost for that.
+    lost = np.pad((fit.p_values <= alpha) & (moved.p_values > alpha), 1)
+    kept = np.where(lost, fit.edges, edges)
+    return moved.with_edges(kept) if np.diff(kept).min() >= shortest else moved
 
 
 def profile(fit: Fit, change: int, start: int, end: int, shortest: int) -> tuple[Positions, Floats]:
@@ -71,8 +76,8 @@ def exactly(count: int, fit: Fit, shortest: int) -> Fit:
     """Drop the weakest changes, or add the best of those left, until there are `count`."""
     while surplus := len(fit.edges) - 2 - count:
         if surplus > 0:
-            order = np.argsort(np.argsort(fit.surprises.max(axis=0)))
-            edges = _without_weakest(fit.edges, order, 1 + surplus // 4)
+            rank = np.argsort(np.argsort(fit.surprises.max(axis=0)))
+            fit = _without_weakest(fit, rank <= surplus // 4)
         else:
             scores = _best_splits(fit, shortest, 2 * shortest)
             if not scores:
@@ -80,8 +85,8 @@ def exactly(count: int, fit: Fit, shortest: int) -> Fit:
                     f"n_changes={count} is too many: after {len(fit.edges) - 2} changes, no "
                     f"segment has room for two parts of {shortest} rows"
                 )
-            edges = np.sort([*fit.edges, max(scores, key=scores.__getitem__)])
-        fit = refine(fit.with_edges(edges), shortest)
+            fit = fit.with_edges(np.sort([*fit.edges, max(scores, key=scores.__getitem__)]))
+        fit = refine(fit, shortest)
     return fit
 
 
@@ -91,14 +96,16 @@ def _best_splits(fit: Fit, shortest: int, narrowest: int) -> dict[int, float]:
     for start, end in pairwise(fit.edges.tolist()):
         if end - start >= narrowest:
             left = np.arange(shortest, end - start - shortest + 1)
-            squares = between_squares(fit.leftovers[start:end], left)
+            rows = fit.leftovers[start:end]
+            # The test will use the segment's own variances, which may differ from the table's.
+            squares = between_squares(rows, left) / np.mean(rows**2, axis=0).clip(_LEAST_VARIANCE)
             scores = three_scores(squares, fit.law_of_sum).max(axis=0)
             best[start + int(left[scores.argmax()])] = float(scores.max())
     return best
 
 
-def _without_weakest(edges: Positions, strength: Floats | Positions, least: float) -> Positions:
-    """A change's neighbours gain rows when it goes, so of a weak run only the weakest goes."""
-    beside = np.concatenate([[np.inf], strength, [np.inf]])
-    weak = (strength < least) & (strength <= beside[:-2]) & (strength < beside[2:])
-    return edges[~np.pad(weak, 1)]
+def _without_weakest(fit: Fit, weak: NDArray[np.bool_]) -> Fit:
+    """A change's neighbours gain rows when it goes, so of a `weak` run only the weakest goes."""
+    strength = np.pad(np.where(weak, fit.surprises.max(axis=0), np.inf), 1, constant_values=np.inf)
+    weakest = (strength[1:-1] <= strength[:-2]) & (strength[1:-1] < strength[2:])
+    return fit.with_edges(fit.edges[~np.pad(weakest, 1)])

@@ -10,17 +10,21 @@ from gsr._offline.fit import FEW, Fit, Test, looks
 from gsr._theory.running import running_sums
 from gsr._theory.splits import ChiSquared, between_squares
 
+Flags = NDArray[np.bool_]
+
 # A variable wanders if its φ is above the first, and clearly above the second, up to which the
 # level is promised.
 _WANDERING_PHI, _PROMISED_PHI = 0.9, 0.8
 # The chance that some variable of a table of true steps is taken for a trend, roughly.
 _RISK = 0.002
-# A trend must also account for this share of the steps.
-_LEAST_CLIMB = 0.25
+# Steps are gradual if slopes explain this share of them. It takes this many to judge an average.
+_GRADUAL, _MANY_STEPS = 0.1, 4
 # A variable has stepped if it moved by three standard errors.
 _STEPPED = 9
+# In standard deviations.
+_SMALL_STEP = 2.5
 # If many changes pass by less than this factor, as many just fail: small steps are then the noise.
-_MARGINAL, _FEW_MARGINAL = 1000, 12
+_MARGINAL, _MANY_MARGINAL = 1000, 12
 # A jump is judged on this many rows either side, and must be so many times the ninth decile.
 _JUMP_ROWS, _OUTSTANDING = 5, 4
 # Wandering variables tend to move together, so a step must stand out even against one factor that
@@ -31,33 +35,65 @@ _FACTOR_SHARE = 0.7
 def wandering_variables(fit: Fit, alpha: float) -> Positions:
     """The variables for which "steps plus noise" is no fair description."""
     stepped = fit.shifts > _STEPPED
-    marginal = fit.surprises.max(axis=0) < np.log(_MARGINAL / alpha)
-    restless = marginal.sum() >= max(_FEW_MARGINAL, len(marginal) / 6) and stepped.any(axis=0)
-    return np.flatnonzero(_slow(fit.noise) | _climbing(fit.noise, fit.gaps * stepped) | restless)
+    marginal = fit.p_values > alpha / _MARGINAL
+    restless = marginal.sum() >= max(_MANY_MARGINAL, len(marginal) / 6) and stepped.any(axis=0)
+    return np.flatnonzero(_slow(fit.noise) | _climbing(fit.noise, stepped) | restless)
 
 
-def _slow(noise: Residuals) -> NDArray[np.bool_]:
+def _slow(noise: Residuals) -> Flags:
     """Whether each variable's memory is too long for the table, or for its segments."""
-    rows, dim = noise.values.shape
+    (rows, dim), phi = noise.values.shape, noise.autoregression[0]
     error = np.sqrt((1 - _PROMISED_PHI**2) / rows)
-    limit = max(_WANDERING_PHI, _PROMISED_PHI + error * np.sqrt(4 + 2 * np.log(dim)))
+    too_long = phi > max(_WANDERING_PHI, _PROMISED_PHI + error * np.sqrt(4 + 2 * np.log(dim)))
     # With under two independent rows to a segment, steps are only the wandering, cut up.
-    blurred = len(noise.lengths) > 1 and 2 * noise.inflation > noise.lengths.mean()
-    return (noise.autoregression[0] > limit) | blurred
+    return too_long | (
+        len(noise.lengths) > _MANY_STEPS and 2 * noise.inflation > noise.lengths.mean()
+    )
 
 
-def _climbing(noise: Residuals, steps: Floats) -> NDArray[np.bool_]:
+def _slopes(noise: Residuals) -> Floats:
+    """The least-squares slope (segment, variable), in standard deviations a row."""
+    n, middles = noise.lengths[:, None], (noise.edges[:-1] + noise.edges[1:] - 1) / 2
+    times = np.arange(len(noise.values)) - noise.by_row(middles)
+    return noise.sums(noise.values * times[:, None]) * 12 / (n * (n**2 - 1.0) * noise.variance**0.5)
+
+
+def _climbing(noise: Residuals, stepped: Flags) -> Flags:
     """A staircase fitted to a ramp leaves, in each segment, a slope the way of the steps."""
-    (rows, dim), n = noise.values.shape, noise.lengths[:, None]
-    signs = np.pad(np.sign(steps), ((1, 1), (0, 0)))
-    ways = (signs[:-1] + signs[1:]) * (noise.squares > TINY)
-    times = np.arange(rows) - noise.by_row((noise.edges[:-1] + noise.edges[1:] - 1) / 2)
-    rises = ways * noise.sums(noise.values * times[:, None]) * 12 / (n**2 - 1.0)
-    errors = np.sqrt(12 * noise.squares * noise.inflation / (n**2 - 1.0)) + TINY
-    score = np.sum(rises / errors, axis=0) / np.sqrt(np.sum(ways**2, axis=0) + TINY)
-    # On a pure ramp, the rises add up to twice the steps.
-    steep = rises.sum(axis=0) > _LEAST_CLIMB * 2 * np.abs(steps).sum(axis=0)
-    return steep & (score > -scipy.special.ndtri(_RISK / dim))
+    slopes, n = _slopes(noise), noise.lengths[:, None]
+    gaps = np.diff(noise.means, axis=0) / np.sqrt(noise.variance)
+    # What the slopes beside a step add up to: on a ramp the step itself, and otherwise nothing.
+    rises = (slopes[:-1] + slopes[1:]) * np.minimum(n[:-1], n[1:]) / 2
+
+    # One variable's slopes may be beyond chance.
+    steps = np.pad(gaps * stepped, ((1, 1), (0, 0)))
+    ways = (np.sign(steps[:-1]) + np.sign(steps[1:])) * (noise.squares > TINY)
+    errors = np.sqrt(12 * noise.squares / noise.variance * noise.inflation / (n**2 - 1.0)) / n
+    score = np.sum(ways * slopes / (errors + TINY), axis=0) / np.sqrt(np.sum(ways**2, 0) + TINY)
+    evident = score > -scipy.special.ndtri(_RISK / len(score))
+    evident &= np.sum(rises * steps[1:-1], axis=0) > _GRADUAL * np.sum(steps**2, axis=0)
+
+    # A gentle ramp leaves too little slope for that, but gives many small steps the same way.
+    onward = np.flatnonzero(_small_and_onward(noise))
+    run = np.union1d(onward, onward + 1)
+    shares = np.vecdot(rises, gaps)[run] / np.vecdot(gaps, gaps)[run]
+    if len(run) >= _MANY_STEPS and shares.mean() > _GRADUAL:
+        return evident | stepped[run].any(axis=0)
+    return evident
+
+
+def _small_and_onward(noise: Residuals) -> Flags:
+    """Whether each step but the first goes the way of the one before it, and both are small."""
+    gaps = np.diff(noise.means, axis=0) / np.sqrt(noise.variance)
+    sizes = np.linalg.norm(gaps, axis=1)
+    onward = np.vecdot(gaps[:-1], gaps[1:]) > sizes[:-1] * sizes[1:] / 2
+    return onward & (np.maximum(sizes[:-1], sizes[1:]) < _SMALL_STEP)
+
+
+def creeps(fit: Fit) -> bool:
+    """Whether so many small steps in a row go one way that they may be a trend after all."""
+    onward = _small_and_onward(fit.noise)
+    return len(onward) > 0 and np.convolve(onward, np.ones(_MANY_STEPS)).max() == _MANY_STEPS
 
 
 class WanderingFit(Fit):

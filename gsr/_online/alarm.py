@@ -17,8 +17,6 @@ from gsr._report.measure import measure
 from gsr._theory.laws import upper_quantiles, upper_tails
 from gsr._theory.spanning import KINDS, window_ratios
 
-_MOST_VARIABLES = 5
-
 
 def decide(
     calibration: Calibration, rows: Floats, row: int, names: Sequence[str] | None
@@ -31,21 +29,19 @@ def decide(
     widest, *_ = crossings[-1]
     earliest = len(recent) - 2 * widest + 1
     split, kind, recent = _locate(calibration, rows, len(recent), earliest)
-    size, parts = measure(recent[:split], recent[split:], kind)
-    largest = [j for j in np.argsort(-parts, kind="stable")[:_MOST_VARIABLES].tolist() if parts[j]]
     window, statistic, value, threshold, _ = crossings[0]
+    first = row + 1 - len(recent)
     return Change(
-        index=row + 1 - len(recent) + split,
+        index=first + split,
         kind=kind,
         detected_at=row,
-        size=size,
         p_value=min(p for *_, p in crossings),
-        variables=tuple(names[j] if names else j for j in largest),
-        shares=tuple((parts[largest] / parts.sum()).tolist()),
         window=window,
         statistic=statistic,
         value=value,
         threshold=threshold,
+        interval=(first + max(earliest, 2), row),
+        **measure(recent[:split], recent[split:], kind, names or range(calibration.dim)),
     )
 
 

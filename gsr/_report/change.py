@@ -6,41 +6,54 @@ from typing import Any
 
 @dataclass(frozen=True, kw_only=True)
 class Change:
-    """One change: the best estimate of what happened, and the alarm that revealed it.
+    """One change: the best estimate of what happened, and the evidence for it.
 
-    The paper's Algorithm 2 would report a change of kind `statistic` at row
-    ``detected_at - window + 1``.
+    A *scan*, which is a :class:`Detector` or :func:`detect` with a calibration, judges a change
+    on the rows up to its alarm. The paper's Algorithm 2 would report it as of kind `statistic`,
+    at row ``detected_at - window + 1``. The *search* of :func:`detect` on its own judges it on
+    the whole of the two segments beside it.
     """
 
     index: int
     """The best estimate of the first row of the new regime."""
     kind: str
     """The best estimate of what changed, "mean", "var_up" or "var_down". If the first new row
-    raised the alarm by itself, there is little to tell "mean" from "var_up"."""
+    raised a scan's alarm by itself, there is little to tell "mean" from "var_up"."""
     detected_at: int
-    """The row that raised the alarm."""
+    """The row that raised the alarm. In a search, the row at which `window` has the change at its
+    centre, or the segment's last row if that comes first."""
     size: float
     """The length of a shift in standard deviations, ‖δ‖/σ, or the variance after over the
     variance before; after :func:`calibrate_on`, that is the variance of the adjusted rows.
-    It rests on the rows up to the alarm, so it overstates changes that were
-    only just detected. It is infinite after a constant stretch."""
+    A scan overstates changes that it only just detected. It is infinite after a constant
+    stretch."""
     p_value: float
     """The probability that a scan without a change sees, within the horizon, anything as extreme
     as the ratio that raised the alarm. With `arl`, the horizon is the one in which false alarms
     have probability `alpha`. Values beyond the calibration's reach are rounded up to it: about
-    ``alpha / 1e6`` for Gaussian paths and ``alpha / 64`` for resampled ones."""
+    ``alpha / 1e6`` for Gaussian paths and ``alpha / 64`` for resampled ones.
+
+    In a search, a cautious estimate of the probability that the two segments, had they no change
+    between them, would show as much at some split. It comes from Gaussian laws, and stops at
+    1e-300. After a :class:`TrendWarning` it only ranks the changes."""
     variables: tuple[str | int, ...]
     """Up to five variables that contributed most, largest first, by name or else position."""
     shares: tuple[float, ...]
     """The fraction of the change that each of `variables` accounts for."""
     window: int
-    """The window whose ratio crossed its threshold; the shortest, if several did."""
+    """The window whose ratio crossed its threshold; the shortest, if several did. In a search,
+    the shortest of the result's windows that would hold enough evidence, or else the longest."""
     statistic: str
-    """The first of its ratios "mean", "var_up" and "var_down" that crossed."""
+    """The first of its ratios "mean", "var_up" and "var_down" that crossed. In a search, `kind`."""
     value: float
-    """That ratio's value."""
+    """That ratio's value. In a search, the statistic of the strongest test, on a χ² scale."""
     threshold: float
-    """The threshold that it crossed."""
+    """The threshold that it crossed; with `n_changes`, the one that it would have to cross."""
+    directions: tuple[int, ...] = ()
+    """For each of `variables`, 1 if its mean or variance, according to `kind`, rose, else -1."""
+    interval: tuple[int, int] = (0, 0)
+    """The first and last row that could be `index`: in a search a 95% confidence interval, and in
+    a scan all the rows among which it was placed."""
     label: Any = field(default=None, compare=False)
     """The index label of row `index`, if :func:`detect` was given a DataFrame or Series."""
     detected_label: Any = field(default=None, compare=False)

@@ -1,10 +1,15 @@
 """The result of `detect`, as a list, a table and a picture."""
 
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
 
 from gsr._calibration.calibration import Calibration
-from gsr._inputs import labels_of
+from gsr._calibration.columns import names_from
+from gsr._inputs import as_table, labels_of
 from gsr._report.change import Change
 
 if TYPE_CHECKING:
@@ -13,15 +18,39 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+class Pending(Protocol):
+    """A calibration that has still to be learnt, and what is known of it beforehand."""
+
+    @property
+    def windows(self) -> tuple[int, ...]: ...
+    @property
+    def alpha(self) -> float: ...
+    @property
+    def method(self) -> str: ...
+    @property
+    def columns(self) -> tuple[str, ...] | None: ...
+    def learn(self) -> Calibration: ...
+
+
+Settings = Calibration | Pending
+
+
 @dataclass(frozen=True, eq=False)
 class Detection:
     """What :func:`detect` found."""
 
     changes: list[Change]
     """The changes in order of time; empty if there are none."""
-    calibration: Calibration
-    """The calibration that was given or made."""
+    settings: Settings = field(repr=False)
     _data: Any = field(repr=False)
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        """The calibration that was given, or else one for watching the rows that follow.
+
+        That one is learnt on first use, from the table with its changes undone.
+        """
+        return self.settings if isinstance(self.settings, Calibration) else self.settings.learn()
 
     def to_frame(self) -> "DataFrame":
         """A row for each change and a column for each of its attributes.
@@ -35,8 +64,30 @@ class Detection:
             names = ["label", "detected_label", *names]
         return pd.DataFrame([vars(change) for change in self.changes], columns=names)
 
+    def segments(self) -> "DataFrame":
+        """A row for each segment between changes: where it lies, and each variable's mean and sd.
+
+        Its rows are ``X[start:end]``. If the data had an index, `start_label` and `end_label` are
+        those of its first and last row. Then come `mean_NAME` and `sd_NAME` for each variable, in
+        the data's own units and with any outliers left in.
+        """
+        import pandas as pd
+
+        table, index = as_table(self._data, "X", 1), labels_of(self._data)[0]
+        starts, ends = np.transpose(list(pairwise(self._edges())))
+        places = {"start": starts, "end": ends}
+        if index is not None:
+            places |= {"start_label": index[starts], "end_label": index[ends - 1]}
+        parts = pd.DataFrame(table, dtype=float).groupby(np.repeat(starts, ends - starts))
+        figures = np.stack([parts.mean(), parts.std()], axis=-1).reshape(len(starts), -1)
+        names = self._names() or range(table.shape[1])
+        columns = [f"{figure}_{name}" for name in names for figure in ("mean", "sd")]
+        return pd.concat([pd.DataFrame(places), pd.DataFrame(figures, columns=columns)], axis=1)
+
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the variables that changed most, one above another, with a line at each change.
+
+        Each variable is drawn with its mean in each segment.
 
         Parameters
         ----------
@@ -45,4 +96,10 @@ class Detection:
         """
         from gsr._report.picture import draw_overview
 
-        return draw_overview(self._data, self.changes, self.calibration.columns, ax)
+        return draw_overview(self._data, self.changes, self._edges(), self._names(), ax)
+
+    def _edges(self) -> list[int]:
+        return [0, *(change.index for change in self.changes), len(self._data)]
+
+    def _names(self) -> tuple[str, ...] | None:
+        return names_from(labels_of(self._data)[1]) or self.settings.columns

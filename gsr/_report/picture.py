@@ -9,29 +9,31 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gsr._calibration.columns import names_from
 from gsr._inputs import as_table, labels_of
 from gsr._report.change import Change
-from gsr.plots import GREY, KIND_STYLES
+from gsr.plots import GREY, KIND_STYLES, ORANGE
 
 _MOST_TRACES = 6
 _LONGEST_NAME = 24
+_MEAN_STYLE: dict[str, Any] = {"color": ORANGE, "linewidth": 1.3}
 
 
 def draw_overview(
-    X: Any, changes: list[Change], names: tuple[str, ...] | None, ax: Axes | None
+    X: Any, changes: list[Change], edges: list[int], names: tuple[str, ...] | None, ax: Axes | None
 ) -> Figure:
-    """Draw a few variables of `X`, each on its own scale, and mark the changes."""
+    """Draw a few variables of `X`, each on its own scale, with their means and changes."""
     if ax is None:
         ax = plt.subplots(figsize=(6.4, 3.8), layout="constrained")[1]
-    table, (index, labels) = as_table(X, "X", 1), labels_of(X)
-    names = names_from(labels) or names
+    table, index = as_table(X, "X", 1), labels_of(X)[0]
     shown = _telling_columns(changes, names, table.shape[1])
     times = _time_axis(index, len(table), ax)
     for level, column in enumerate(shown):
         values = table[:, column].astype(float)
         values -= values.mean()
-        ax.plot(times, values / (1.8 * np.abs(values).max() or 1) - level, color=GREY, lw=0.6)
+        values = values / (1.8 * np.abs(values).max() or 1) - level
+        means = np.add.reduceat(values, edges[:-1]) / np.diff(edges)
+        ax.plot(times, values, color=GREY, lw=0.6)
+        ax.plot(times, np.repeat(means, np.diff(edges)), drawstyle="steps-post", **_MEAN_STYLE)
     for kind, style in KIND_STYLES.items():
         places = times[[change.index for change in changes if change.kind == kind]]
         if len(places):
@@ -43,7 +45,10 @@ def draw_overview(
     ax.set_ylabel("variable" if len(shown) == dim else f"{len(shown)} of {dim:,} variables")
     ax.margins(x=0)
     if changes:
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+        ax.lines[-1].set_label("segment mean")
+        ax.legend(
+            loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False, fontsize="small"
+        )
     else:
         ax.set_title("no change detected")
     return ax.figure.figure

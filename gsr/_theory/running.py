@@ -24,6 +24,16 @@ def accumulate(rows: Floats) -> None:
             row += previous
 
 
+def running_sums(rows: Floats) -> Floats:
+    """The sums of the first 0, 1, 2, ... rows, taken in blocks that the cache can hold."""
+    sums = np.zeros((len(rows) + 1, rows.shape[1]))
+    sums[1:] = rows
+    step = rows_per_block(16, rows.shape[1])
+    for first in range(0, len(rows), step):
+        accumulate(sums[first : first + step + 1])
+    return sums
+
+
 def rounding_error(length: int, dim: int) -> float:
     """Bound the error in a W from running sums, in units of n times the sum of all squares."""
     return 8 * EPSILON * (length + dim)

@@ -44,7 +44,28 @@ def test_json_is_repeatable_and_matches_the_library(run):
     assert (found["index"], found["kind"], found["label"]) == (60, "mean", "2024-09-17")
     assert found["threshold"] == pytest.approx(change.threshold)
     assert found["variables"][0] == NAMES[1]
-    assert strict(run(*arguments, "--seed", "1")[1])["changes"] != [found]
+    assert (found["interval"], found["directions"][0]) == ([60, 60], 1)
+    keys = ["changes", "rows", "columns", "windows", "alpha", "calibration", "seed"]
+    assert list(strict(out)) == keys
+    assert [strict(out)[key] for key in keys[3:6]] == [[10, 20], 0.02, "permutation"]
+
+
+def test_the_seed_reaches_the_shuffles(run):
+    arguments = "live.csv", "--reference", "quiet.csv", "--json", "--seed"
+    first, second = (strict(run(*arguments, seed)[1])["changes"] for seed in "01")
+    assert first[0]["threshold"] != second[0]["threshold"]
+
+
+def test_the_table_gives_directions_and_a_range_of_rows(run):
+    header, line = run("live.csv")[1].splitlines()[2:]
+    assert header.endswith("row range") and line.endswith("60 to 60")
+    assert f"{NAMES[1]} (+)" in line
+
+
+def test_a_number_of_changes_can_be_asked_for(run):
+    assert run("quiet.csv", "--changes", "2")[1].startswith("2 changes in 200 rows")
+    with pytest.raises(SystemExit, match="2"):
+        run("live.csv", "--changes", "2", "--reference", "quiet.csv")
 
 
 def test_reference_is_matched_by_name(run):
@@ -106,6 +127,7 @@ def test_the_plot_never_overwrites_an_input(run, tmp_path):
         ("live.csv --alpha 2", "alpha must lie strictly between 0 and 1, got 2"),
         ("live.csv --windows 1", "window must be a whole number of at least 2, got 1"),
         ("live.csv --windows 100", "at least 200 rows, got 120"),
+        ("live.csv --changes 50", "is too many"),
         ("live.csv --log-returns", "live.csv: prices must be positive"),
         ("live.csv --columns z", "no column 'z'; set `--columns` from 'a'"),
         ("live.csv --plot out.txt", "must end in .png"),

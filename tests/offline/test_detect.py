@@ -1,5 +1,6 @@
-"""`detect` with nothing but the data, and its result as a table and a picture."""
+"""`detect` with nothing but the data: its options, its fields, and awkward input."""
 
+import pickle
 import subprocess
 import sys
 import warnings
@@ -7,7 +8,9 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 from scipy import signal, stats
 
 import gsr
@@ -16,27 +19,6 @@ from gsr import datasets
 
 def noise(*shape):
     return np.random.default_rng(0).standard_normal(shape)
-
-
-def test_the_level_holds_on_shuffled_real_returns():
-    returns = gsr.log_returns(datasets.sample_prices()).to_numpy()[:250]
-    rng = np.random.default_rng(0)
-    result = gsr.detect(rng.permutation(returns), rng=rng)
-    while result.changes:  # only then is the calibration blind to the order of the rows
-        result = gsr.detect(rng.permutation(returns), rng=rng)
-    alarms = [
-        bool(gsr.detect(rng.permutation(returns), result.calibration).changes) for _ in range(800)
-    ]
-    error = np.hypot(0.05 * result.calibration.error, (0.05 * 0.95 / 800) ** 0.5)
-    assert np.mean(alarms) == pytest.approx(0.05, abs=3 * error)
-
-
-def test_autocorrelation_is_not_taken_for_change():
-    X = signal.lfilter([1], [1, -0.6], noise(25, 140, 4), axis=1)[:, 20:]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        alarms = sum(bool(gsr.detect(stream, windows=15, rng=0).changes) for stream in X)
-    assert alarms <= stats.binom.isf(1e-3, 25, 0.05)
 
 
 def test_a_change_is_found_through_autocorrelation():
@@ -53,15 +35,6 @@ def test_a_huge_change_does_not_hide_a_modest_one():
     X[270:] += 1.2 * np.geomspace(1e-3, 1e3, 10)
     found = gsr.detect(X, windows=[10, 25], alpha=0.02, rng=0).changes
     assert [change.index for change in found] == pytest.approx([130, 270], abs=2)
-
-
-@pytest.mark.parametrize("size", [6, 1e6])
-def test_the_outlier_cap_does_not_misplace_a_large_change(size):
-    calibration = gsr.calibrate_on(noise(400, 4), [7, 15], arl=1e5, paths=400, rng=0)
-    for place, X in enumerate(noise(30, 120, 4), start=45):
-        X[place:, 1] += size
-        [change] = gsr.detect(X, calibration).changes
-        assert (change.index, change.kind) == (pytest.approx(place, abs=int(size < 10)), "mean")
 
 
 @pytest.mark.parametrize("glitch", [(5, 1), (100, 1), (100, slice(None))])
@@ -88,57 +61,108 @@ def test_a_stuck_stretch_and_a_short_table():
     assert [c.index for c in gsr.detect(noise(20) + np.repeat([0, 20], 10), rng=0).changes] == [10]
 
 
-def test_bursts_of_volatility_do_not_pass_in_silence():
-    mood = signal.lfilter([0.08], [1, -0.95], noise(12, 300), axis=1)[:, 100:, None]
-    silent = 0
-    for X in noise(12, 200, 10) * np.exp(mood):
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            silent += bool(gsr.detect(X, windows=25, rng=0).changes) and not caught
-    assert silent <= stats.binom.isf(1e-2, 12, 0.05)
-
-
-def test_a_trend_does_not_pass_in_silence():
-    with pytest.warns(UserWarning, match="serial dependence"):
-        gsr.detect(noise(300, 5) + np.linspace(0, 10, 300)[:, None], rng=0)
-
-
-def test_prices_given_in_place_of_returns_do_not_pass_in_silence():
-    with pytest.warns(UserWarning, match="log returns or differences.*calibrate_on"):
-        gsr.detect(datasets.sample_prices()[:300], rng=0)
-
-
 @pytest.mark.parametrize(("step", "expected"), [(0, []), (1, [(50, "mean")])])
 def test_data_without_noise(step, expected):
     X = np.repeat([0.1, 0.1 + step], 50)
     assert [(c.index, c.kind) for c in gsr.detect(X, rng=0).changes] == expected
 
 
-@pytest.fixture(scope="module")
-def dated():
-    X = pd.DataFrame(noise(120, 3), columns=["$a$", r"$\broken{$", "<b>"])
-    X.iloc[60:] += 4
-    return X.set_index(pd.date_range("2020-01-01", periods=120, tz="Europe/Berlin"))
+def five_steps():
+    return noise(600, 4) + np.repeat(np.cumsum([0, 1, -5, 1.5, 4, -3]), 100)[:, None]
 
 
-def test_the_table_has_labels_and_keeps_its_columns_when_empty(dated):
-    result = gsr.detect(dated, alpha=0.02, rng=0)
-    table = result.to_frame()
-    assert table[["label", "index", "kind"]].to_numpy().tolist() == [[dated.index[60], 60, "mean"]]
-    empty = gsr.detect(dated[:60], result.calibration).to_frame()
-    assert (len(empty), list(empty)) == (0, list(table))
+@pytest.mark.parametrize(
+    ("count", "expected"),
+    [(0, []), (1, [200]), (2, [200, 400]), (3, [200, 400, 500]), (5, [100, 200, 300, 400, 500])],
+)
+def test_n_changes_keeps_the_best(count, expected):
+    with warnings.catch_warnings(action="ignore", category=gsr.DependenceWarning):
+        found = gsr.detect(five_steps(), n_changes=count).changes
+    assert [change.index for change in found] == pytest.approx(expected, abs=1)
 
 
-@pytest.mark.parametrize("index", [None, range(120), [f"${i}" for i in range(120)]])
-def test_the_plot_marks_the_change_and_keeps_names_as_text(dated, index):
-    X = dated if index is None else dated.set_axis(index)
-    ax = Figure().subplots()
-    figure = gsr.detect(X, gsr.calibrate(3, 10, arl=1e6, paths=200, rng=0)).plot(ax)
-    figure.draw_without_rendering()
-    labels = ax.get_yticklabels()
-    assert {label.get_text() for label in labels} == set(dated)
-    assert not any(label.get_parse_math() for label in labels)
-    [[line]] = [lines.get_segments() for lines in ax.collections]
-    assert line[0, 0] == ax.lines[0].get_xydata()[60, 0]
+def test_n_changes_goes_on_past_significance():
+    found = gsr.detect(five_steps(), n_changes=8).changes
+    significant = [change.index for change in found if change.p_value <= 0.05]
+    assert (len(found), significant) == (8, pytest.approx([100, 200, 300, 400, 500], abs=1))
+    assert all((c.value > c.threshold) == (c.p_value <= 0.05) for c in found)
+
+
+def test_one_forced_change_is_the_least_squares_split():
+    y = noise(80) + 0.9 * (np.arange(80) >= 30)
+    best = min(range(5, 76), key=lambda t: t * y[:t].var() + (80 - t) * y[t:].var())
+    assert gsr.detect(y, n_changes=1).changes[0].index == best
+
+
+def test_the_fields_describe_the_whole_of_both_segments():
+    X = noise(3000, 5) * [1, 10, 100, 0.1, 0.01]
+    X[1000:, [1, 3]] += [-8, 0.06]
+    X[2000:] += (X[2000:] - X[1000:].mean(axis=0)) * 0.5
+    shift, spread = gsr.detect(pd.DataFrame(X, columns=list("abcde")), rng=0).changes
+    assert (shift.variables[:2], shift.directions[:2]) == (("b", "d"), (-1, 1))
+    assert shift.shares[:2] == pytest.approx([0.64, 0.36], abs=0.1)
+    assert shift.size == pytest.approx(1, abs=0.15)  # about three standard errors
+    assert (spread.kind, set(spread.directions)) == ("var_up", {1})
+    assert spread.size == pytest.approx(2.25, rel=0.1)
+
+
+def test_the_fields_of_a_scan_still_mean_something():
+    result = gsr.detect(five_steps(), windows=[5, 20], alpha=0.01, rng=0)
+    assert [change.window for change in result.changes] == [20, 5, 20, 5, 5]
+    for change in result.changes:
+        assert change.detected_at - change.window + 1 == change.index
+        assert getattr(result.calibration.thresholds[change.window], change.statistic) > 2
+        assert change.value > change.threshold > 0 < change.p_value <= 0.01
+
+
+def test_windows_set_the_finest_scale():
+    X = noise(200, 3)
+    X[100:103] += 30
+    assert "mean" not in gsr.detect(X, rng=0).to_frame()["kind"].tolist()
+    assert [change.index for change in gsr.detect(X, windows=2, rng=0).changes] == [100, 103]
+
+
+def test_the_calibration_watches_the_rows_that_follow():
+    rng = np.random.default_rng(0)
+    returns = gsr.log_returns(datasets.sample_prices()).to_numpy()[:250]
+    X = rng.permutation(returns)
+    X[100:] += 0.1
+    result = gsr.detect(X, rng=rng)
+    X[:] = 0  # it is learnt later, but from the rows as they were
+    calibration = pickle.loads(pickle.dumps(result)).calibration
+    assert calibration.thresholds == result.calibration.thresholds
+    alarms = [bool(gsr.detect(rng.permutation(returns), calibration).changes) for _ in range(400)]
+    assert 0 < sum(alarms) <= stats.binom.isf(1e-3, 400, 0.06)
+    detector = gsr.Detector(calibration)
+    stream = rng.permutation(returns) + 0.05 * (np.arange(250) >= 150)[:, None]
+    assert 150 in [change.index for row in stream if (change := detector.update(row))]
+
+
+def test_units_offsets_and_column_order_change_nothing():
+    X = five_steps()
+    plain = gsr.detect(X, rng=0).changes
+    other = gsr.detect(X[:, ::-1] * [1e-100, -3, 1e100, 1] + [0, 1e6, 0, -7], rng=0).changes
+    for first, second in zip(plain, other, strict=True):
+        assert (first.index, first.interval) == (second.index, second.interval)
+        assert (first.size, first.value) == pytest.approx((second.size, second.value))
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    arrays(
+        float,
+        st.tuples(st.integers(8, 60), st.integers(1, 3)),
+        elements=st.sampled_from([0, 1, 2, -1e9, 1e-9, 0.1]),
+    ),
+    st.sampled_from([None, 2, 4]),
+)
+def test_any_finite_table_gets_a_sound_answer(X, windows):
+    with warnings.catch_warnings(action="ignore", category=gsr.DataWarning):
+        changes = gsr.detect(X, windows=windows, rng=0).changes
+    assert (np.diff([0, *(change.index for change in changes), len(X)]) >= 2).all()
+    for c in changes:
+        assert c.interval[0] <= c.index <= c.interval[1] and c.index <= c.detected_at < len(X)
+        assert 0 < c.p_value <= 0.05 and c.size >= 0 and np.isfinite([c.value, c.threshold]).all()
 
 
 @pytest.mark.parametrize(
@@ -147,6 +171,9 @@ def test_the_plot_marks_the_change_and_keeps_names_as_text(dated, index):
         (noise(5, 3), {}, "at least 8 rows, got 5"),
         (noise(30, 3), {"windows": [20]}, "at least 40 rows, got 30"),
         (noise(3, 30, 3), {}, r"shape \(rows, variables\)"),
+        (noise(30, 3), {"n_changes": -1}, "n_changes must be a whole number.*got -1"),
+        (noise(30, 3), {"n_changes": 6}, "n_changes=6 is too many"),
+        (np.ones((30, 3)), {"n_changes": 1}, "every column of X is constant"),
         (noise(30, 3), {"alpha": 0}, "alpha.*got 0"),
         (noise(30, 3), {"alpha": 1e-5}, "too small"),
     ],
@@ -156,7 +183,8 @@ def test_bad_input_is_refused(X, settings, message):
         gsr.detect(X, **settings)
 
 
-def test_bad_input_is_refused_with_a_calibration(dated):
+def test_bad_input_is_refused_with_a_calibration():
+    dated = pd.DataFrame(noise(120, 3), pd.date_range("2020-01-01", periods=120), ["a", "b", "<b>"])
     calibration = gsr.calibrate(3, 10, horizon=50, paths=200, rng=0)
     holed = dated.copy()
     holed.iloc[100, 2] = np.nan
@@ -166,6 +194,8 @@ def test_bad_input_is_refused_with_a_calibration(dated):
         gsr.detect(noise(50, 4), calibration)
     with pytest.raises(ValueError, match="calibration fixes windows"):
         gsr.detect(dated, calibration, windows=[5])
+    with pytest.raises(ValueError, match="n_changes is for a table on its own"):
+        gsr.detect(dated, calibration, n_changes=1)
     with pytest.raises(TypeError, match="calibration must come from"):
         gsr.detect(dated, [10, 20])
 

@@ -225,3 +225,12 @@ def test_memory_does_not_grow_with_the_stream(run):
     X = noise(6000, 200).astype(np.float32)
     calibration(200)
     assert peak(X) < 1.2 * peak(X[:2000])
+
+
+@pytest.mark.parametrize("size", [6, 1e6])
+def test_the_outlier_cap_does_not_misplace_a_large_change(size):
+    calibration = gsr.calibrate_on(noise(400, 4), [7, 15], arl=1e5, paths=400, rng=0)
+    for place, X in enumerate(noise(30, 120, 4), start=45):
+        X[place:, 1] += size
+        [change] = gsr.detect(X, calibration).changes
+        assert (change.index, change.kind) == (pytest.approx(place, abs=int(size < 10)), "mean")

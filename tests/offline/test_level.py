@@ -1,0 +1,106 @@
+"""Tables without a change get no report, and those that have no level get a warning."""
+
+import warnings
+
+import numpy as np
+import pytest
+from scipy import signal, stats
+
+import gsr
+from gsr import datasets
+from gsr._offline.seeded import SeededSplits
+from gsr._offline.shuffles import order_matters
+from gsr._theory.splits import ChiSquared
+
+
+def noise(*shape):
+    return np.random.default_rng(0).standard_normal(shape)
+
+
+def outcome(X):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return gsr.detect(X, rng=0).changes, [warning.category for warning in caught]
+
+
+@pytest.mark.parametrize("law", ["Cauchy", "rare events"])
+def test_the_permutation_test_spends_its_level_exactly(law):
+    rng, splits = np.random.default_rng(0), SeededSplits(30, 2, 5, 10)
+    tables = rng.standard_cauchy((300, 30, 2))
+    if law == "rare events":
+        tables = (tables >= np.sort(tables, axis=1)[:, [-4]]) * 1.0
+    alarms = sum(order_matters(X, splits, 0.4, rng, False) for X in tables)
+    fewest, most = stats.binom.interval(0.999, 300, 0.4)
+    assert fewest <= alarms <= most
+
+
+def test_the_permutation_test_vetoes_what_the_gaussian_laws_let_through():
+    # With so few rows the laws are far out for coin tosses: alone, they would report 1 in 5.
+    tables = np.random.default_rng(0).random((400, 14)) < 0.5
+    assert sum(bool(outcome(X)[0]) for X in tables) <= stats.binom.isf(1e-3, 400, 0.05)
+
+
+@pytest.mark.parametrize(("phi", "dim"), [(0.5, 4), (0.8, 1), (0.8, 10), (-0.5, 2)])
+def test_autocorrelation_is_not_taken_for_change(phi, dim):
+    tables = signal.lfilter([1], [1, -phi], noise(100, 230, dim), axis=1)[:, 30:]
+    assert sum(bool(outcome(X)[0]) for X in tables) <= 8
+
+
+def test_seeded_scores_are_those_of_each_split_written_out():
+    X, splits = noise(57, 4), SeededSplits(57, 3, 5, 10)
+    scores = splits.scores(X, ChiSquared(3)) + splits.handicap
+    for (start, split, end), score in zip(splits.triples, scores.T, strict=True):
+        assert split - start >= 5 <= end - split
+        parts = X[start:split], X[split:end]
+        between = (end - start) * X[start:end].var(0) - sum(len(p) * p.var(0) for p in parts)
+        ratios = np.maximum(1, [between[:3].sum() / 3, between[:3].max(), between[3]])
+        expected = [1.5, 0.5, 0.5] * (ratios - 1 - np.log(ratios)) - [0, np.log(3), 0]
+        assert score == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_ramp_is_reported_from_its_foot_with_a_warning_that_names_a_trend():
+    for X in noise(10, 600) + 0.03 * np.maximum(0, np.arange(600) - 300):
+        with pytest.warns(gsr.TrendWarning, match="serial dependence.*trend"):
+            found = gsr.detect(X, rng=0).changes
+        assert 280 < found[0].index < 400
+
+
+@pytest.mark.parametrize("drift", [noise(500).cumsum(), noise(500) + np.arange(500) / 30])
+def test_a_step_stands_out_from_wandering_rows(drift):
+    changes, caught = outcome(drift + 15 * (np.arange(500) >= 210))
+    assert caught == [gsr.TrendWarning]
+    assert 210 in [change.index for change in changes] and len(changes) < 8
+
+
+def test_prices_given_in_place_of_returns_do_not_pass_in_silence():
+    with pytest.warns(gsr.TrendWarning, match="'AAPL'.*log returns or differences.*calibrate_on"):
+        assert gsr.detect(datasets.sample_prices()[:300], rng=0).changes
+
+
+def test_bursts_of_volatility_are_named():
+    assert outcome(gsr.log_returns(datasets.sample_prices()))[1] == [gsr.VolatilityWarning]
+
+
+def test_dependence_between_variables_over_time_is_named():
+    X = noise(300, 4)
+    X = X + np.roll(X, (1, 1), (0, 1)) + 5 * (np.arange(300) >= 150)[:, None]
+    changes, caught = outcome(X)
+    assert ([change.index for change in changes], caught) == ([150], [gsr.DependenceWarning])
+
+
+def test_too_few_rows_for_alpha_are_named_and_the_advice_works():
+    X = noise(10) + np.repeat([0, 1000], 5)
+    with pytest.warns(gsr.ShortTableWarning, match="n_changes=1"):
+        assert gsr.detect(X, alpha=0.001, rng=0).changes == []
+    assert gsr.detect(X, alpha=0.001, n_changes=1).changes[0].index == 5
+
+
+def test_every_warning_has_a_class_and_points_at_the_caller(tmp_path):
+    (tmp_path / "table.csv").write_text("a,b\n1.5,x\n0.5,y\n2.5,z\n")
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        gsr.read_table(tmp_path / "table.csv", index=False)
+        gsr.calibrate_on(noise(60, 2) * [0, 1], 5, paths=400, rng=0)
+        gsr.detect(noise(300).cumsum(), rng=0)
+    classes = [gsr.ReadWarning, gsr.ConstantColumnWarning, gsr.TrendWarning]
+    assert [(w.category, w.filename) for w in caught] == [(kind, __file__) for kind in classes]
+    assert all(issubclass(kind, gsr.DataWarning) for kind in classes)
+    assert issubclass(gsr.DataWarning, UserWarning)

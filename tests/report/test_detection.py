@@ -1,0 +1,74 @@
+"""A result as a table of changes, a table of segments and a picture."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import gsr
+
+
+def noise(*shape):
+    return np.random.default_rng(0).standard_normal(shape)
+
+
+@pytest.fixture(scope="module")
+def dated():
+    X = pd.DataFrame(noise(120, 3), columns=["$a$", r"$\broken{$", "<b>"])
+    X.iloc[60:] += 4
+    return X.set_index(pd.date_range("2020-01-01", periods=120, tz="Europe/Berlin"))
+
+
+def test_the_table_has_labels_and_keeps_its_columns_when_empty(dated):
+    result = gsr.detect(dated, alpha=0.02, rng=0)
+    table = result.to_frame()
+    assert table[["label", "index", "kind"]].to_numpy().tolist() == [[dated.index[60], 60, "mean"]]
+    empty = gsr.detect(dated[:60], result.calibration).to_frame()
+    assert (len(empty), list(empty)) == (0, list(table))
+
+
+@pytest.mark.parametrize("index", [None, range(120), [f"${i}" for i in range(120)]])
+def test_the_plot_marks_the_change_and_keeps_names_as_text(dated, index):
+    X = dated if index is None else dated.set_axis(index)
+    ax = Figure().subplots()
+    figure = gsr.detect(X, gsr.calibrate(3, 10, arl=1e6, paths=200, rng=0)).plot(ax)
+    figure.draw_without_rendering()
+    labels = ax.get_yticklabels()
+    assert {label.get_text() for label in labels} == set(dated)
+    assert not any(label.get_parse_math() for label in labels)
+    [[line]] = [lines.get_segments() for lines in ax.collections]
+    assert line[0, 0] == ax.lines[0].get_xydata()[60, 0]
+
+
+def test_the_plot_draws_each_segments_mean(dated):
+    ax = Figure().subplots()
+    gsr.detect(dated, rng=0).plot(ax)
+    trace, means = (line.get_ydata() for line in ax.lines[:2])
+    assert means == pytest.approx(np.repeat([trace[:60].mean(), trace[60:].mean()], 60))
+
+
+@pytest.mark.parametrize("scanned", [False, True])
+def test_segments_hold_each_variables_mean_and_sd(dated, scanned):
+    calibration = gsr.calibrate(3, 10, arl=1e6, paths=200, rng=0) if scanned else None
+    table = gsr.detect(dated, calibration, rng=0).segments()
+    assert table[["start", "end"]].to_numpy().tolist() == [[0, 60], [60, 120]]
+    assert list(table["start_label"]) == list(dated.index[[0, 60]])
+    assert list(table["end_label"]) == list(dated.index[[59, 119]])
+    for row, part in enumerate([dated[:60], dated[60:]]):
+        for name in dated:
+            found = table.loc[row, [f"mean_{name}", f"sd_{name}"]].tolist()
+            assert found == pytest.approx([part[name].mean(), part[name].std()])
+
+
+def test_a_plain_series_without_a_change_is_one_segment():
+    y = noise(50)
+    table = gsr.detect(y.tolist(), rng=0).segments()
+    assert list(table) == ["start", "end", "mean_0", "sd_0"]
+    assert table.to_numpy().tolist() == [pytest.approx([0, 50, y.mean(), y.std(ddof=1)])]
+
+
+def test_a_scan_gives_directions_and_the_rows_it_chose_among():
+    X = noise(100, 2) + np.outer(np.arange(100) >= 60, [-9, 6])
+    [change] = gsr.detect(X, gsr.calibrate(2, 10, arl=1e6, paths=200, rng=0)).changes
+    assert (change.variables, change.directions) == ((0, 1), (-1, 1))
+    assert change.interval == (change.detected_at - 17, change.detected_at)
