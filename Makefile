@@ -14,7 +14,8 @@ override GSR_DATA := $(shell cd "$(GSR_DATA)" 2>/dev/null && pwd || echo "$(GSR_
 export GSR_DATA
 endif
 
-.PHONY: book test lint test-site test-wheel test-git test-oldest mutants reseed stills bench clean
+.PHONY: book test lint test-site test-wheel test-git test-oldest mutants reseed stills bench \
+  bench-labelled clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
@@ -51,8 +52,12 @@ reseed: $(READY)
 stills: $(READY)
 	$(BIN)/python tests/site/stills.py
 
+# For example: make bench PARTS=search
 bench: $(BENCH_READY)
-	.venv-bench/bin/python benchmarks/run.py
+	.venv-bench/bin/python benchmarks/run.py $(PARTS)
+
+bench-labelled: $(BENCH_READY)
+	.venv-bench/bin/python benchmarks/labelled.py "$(FOLDER)"
 
 clean:
 	rm -rf _build build dist

@@ -1,6 +1,5 @@
 """The false-alarm rates that the calibrations deliver, measured on fresh streams."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from itertools import chain
 
@@ -9,11 +8,10 @@ from report import WINDOWS, table
 from scipy.signal import lfilter
 
 import gsr
-from gsr.datasets import sample_prices
 
 Draw = Callable[[np.random.Generator, np.ndarray], np.ndarray]
 DIM, REFERENCE_ROWS, HORIZON = 30, 1000, 300
-REFERENCES, STREAMS_EACH, TABLES = 25, 80, 200
+REFERENCES, STREAMS_EACH = 25, 80
 SCALES = np.geomspace(0.1, 10, DIM)
 
 
@@ -91,25 +89,7 @@ def run_lengths() -> Iterator[list[object]]:
         yield [f"ARL {arl:,}", dim, f"{run:,.0f} ± {run / np.sqrt(count):,.0f}"]
 
 
-def default_rates() -> Iterator[list[object]]:
-    """How often `detect(X)` reports a change in 200 rows of 10 variables that have none."""
-    rng = np.random.default_rng(0)
-    returns = gsr.log_returns(sample_prices()).to_numpy()[:, :10]
-    draws = {"shuffled stock returns": lambda rng, X: rng.permutation(returns)[: len(X)]}
-    draws |= {name: STREAMS[name] for name in ("AR(1), 0.5", "volatility clustering")}
-    for name, draw in draws.items():
-        alarms = []
-        for _ in range(TABLES):
-            X = draw(rng, rng.standard_normal((300, 10)))[100:]
-            with warnings.catch_warnings(record=True, action="always") as caught:
-                alarm = bool(gsr.detect(X, rng=rng).changes)
-            alarms.append([alarm, alarm and not caught])
-        errors = np.std(alarms, axis=0) / np.sqrt(TABLES)
-        yield [name, *map("{:.3f} ± {:.3f}".format, np.mean(alarms, axis=0), errors)]
-
-
 def main() -> None:
-    table("detect(X)", ["stream", "false alarms", "without a warning"], default_rates())
     table("calibrate", ["asked for", "d", "delivered"], chain(gaussian_rates(), run_lengths()))
     rows = ([name, *learnt_rates(draw)] for name, draw in STREAMS.items())
     table("calibrate_on", ["stream", "false alarms", "power"], rows)

@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-PARTS = ("speed", "delay", "level")
+PARTS = ("speed", "delay", "level", "search")
 
 if __name__ == "__main__":
     # One thread for everyone, set before NumPy and numba load.

@@ -1,4 +1,4 @@
-"""Time and memory, side by side with gridcp and skchange."""
+"""Time and memory, side by side with changeforest, gridcp and skchange."""
 
 import subprocess
 import sys
@@ -6,8 +6,10 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
+from changeforest import Control, changeforest
 from gridcp import GridDetector
 from gridcp.scores import GaussianMeanOrVariance
 from report import WINDOWS, table
@@ -39,6 +41,11 @@ def noise(rows: int, dim: int) -> np.ndarray:
     return np.random.default_rng(0).standard_normal((rows, dim))
 
 
+def stepped(rows: int, dim: int, changes: int) -> np.ndarray:
+    """Noise in which every variable goes up and down by 1, at even intervals."""
+    return noise(rows, dim) + (np.arange(rows) * (changes + 1) // rows % 2)[:, None]
+
+
 def stream_gsr(X: np.ndarray) -> None:
     detector = gsr.Detector(calibration(X.shape[1]))
     for row in X:
@@ -58,6 +65,32 @@ def scan_gsr(X: np.ndarray) -> None:
 
 def scan_skchange(X: np.ndarray) -> None:
     MovingWindow(CostChangeScore(GaussianCost()), bandwidth=50).fit(X).predict(X)
+
+
+def grow_forest(X: np.ndarray) -> None:
+    changeforest(X, "random_forest", "bs", Control(random_forest_n_jobs=1))
+
+
+def search_times() -> Iterator[list[object]]:
+    for dim, changes in product((10, 100, 1000), (0, 1, 4)):
+        X = stepped(1000, dim, changes)
+        runs = partial(gsr.detect, X, rng=0), partial(grow_forest, X)
+        own, other = best_times(*runs, repeats=3 if dim == 10 else 1)
+        yield [f"{dim:,}", changes, f"{own:.2g}", f"{other:.2g}", f"{other / own:.1f}"]
+
+
+def search_scaling() -> Iterator[list[object]]:
+    for dim, changes in product((1, 10), (0, 4)):
+        tables = (stepped(10**power, dim, changes) for power in range(3, 7))
+        times = best_times(
+            *(partial(gsr.detect, X, rng=0, progress=False) for X in tables), repeats=1
+        )
+        yield [
+            dim,
+            changes,
+            *map("{:.2g}".format, times),
+            f"{max(np.divide(times[1:], times[:-1])):.1f}",
+        ]
 
 
 def against_peers() -> Iterator[list[object]]:
@@ -96,7 +129,6 @@ def set_up_times() -> Iterator[list[object]]:
     for name, run in {
         "`calibrate`, ARL 1,000,000, d = 100": partial(gsr.calibrate, 100, WINDOWS, arl=1e6),
         "`calibrate_on`, 1,000 rows, d = 30": partial(gsr.calibrate_on, noise(1000, 30), WINDOWS),
-        "`detect(X)`, 1,000 rows, d = 30": partial(gsr.detect, noise(1000, 30)),
     }.items():
         yield [name, f"{best_times(partial(run, rng=0), repeats=1)[0]:.1f}"]
     code = "import numpy, scipy.special, time; t = time.time(); import gsr; print(time.time() - t)"
@@ -105,6 +137,10 @@ def set_up_times() -> Iterator[list[object]]:
 
 
 def main() -> None:
+    header = ["d", "changes", "gsr, seconds", "changeforest", "times faster"]
+    table("detect(X), 1,000 rows", header, search_times())
+    header = ["d", "changes", "1,000 rows", "10,000", "100,000", "1,000,000", "largest factor"]
+    table("detect(X), seconds", header, search_scaling())
     table("Speed", ["work", "d", "gsr, µs a row", "peer", "times faster"], against_peers())
     header = ["d", "`detect` time", "`update` time", "`detect` extra memory, MB"]
     table("Ten times the rows", header, scaling())

@@ -14,6 +14,7 @@ FURTHEST = 4
 # From fewer rows than this φ is mostly noise, which would hide plain steps, so it counts for less.
 _ROWS_FOR_PHI = 40
 _ROWS_FOR_CORRELATION = 2000
+_CACHED_VALUES = 2_000_000
 # Two short segments borrow the worth of this many rows from the whole table's variances, as
 # long as that leaves them at most so many times noisier than they seem.
 _BORROWED_ROWS, _MOST_BORROWED = 30, 3
@@ -36,7 +37,12 @@ class Residuals:
         self.loudness = np.mean(self.squares / self.variance, axis=1) / (self.lengths - 1) + TINY
 
     def sums(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self.edges[:-1])
+        if values.size < _CACHED_VALUES:
+            return np.add.reduceat(values, self.edges[:-1])
+        # reduceat walks down one column at a time, which is slow beyond the processor's cache.
+        return np.array(
+            [np.einsum("i...->...", part) for part in np.split(values, self.edges[1:-1])]
+        )
 
     def by_row(self, per_segment: Floats) -> Floats:
         return np.repeat(per_segment, self.lengths, axis=0)

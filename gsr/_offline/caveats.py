@@ -6,7 +6,7 @@ import numpy as np
 
 from gsr._noise.dependence import dependence
 from gsr._offline.fit import VARIANCE, Fit
-from gsr._offline.wandering import creeps
+from gsr._offline.wandering import PROMISED_PHI, creeps
 from gsr._warnings import (
     DataWarning,
     DependenceWarning,
@@ -25,7 +25,6 @@ _REMEDY = "calibrate on a quiet reference stretch (gsr.calibrate_on, or --refere
 
 
 def caveat(fit: Fit, wanderers: list[str | int], longest: int, alpha: float) -> DataWarning | None:
-    rows = len(fit.rows)
     if wanderers:
         return TrendWarning(
             f"strong serial dependence: {len(wanderers):,} variable(s) wander or follow a trend, "
@@ -34,12 +33,7 @@ def caveat(fit: Fit, wanderers: list[str | int], longest: int, alpha: float) -> 
             f"the trend, leave those variables out, or {_REMEDY}"
         )
     if len(fit.edges) == 2:
-        if rows > 100 or math.comb(rows, rows // 2) * alpha > _ORDERS_NEEDED:
-            return None
-        return ShortTableWarning(
-            f"{rows} rows are so few that even a huge change may not reach alpha={alpha:g}; "
-            "n_changes=1, or --changes 1, gives the best split regardless"
-        )
+        return _why_empty(fit, alpha)
     if creeps(fit):
         return TrendWarning(
             "serial dependence may pass for changes: many small steps in a row go the same way, "
@@ -56,5 +50,20 @@ def caveat(fit: Fit, wanderers: list[str | int], longest: int, alpha: float) -> 
         return VolatilityWarning(
             "serial dependence may make false alarms likelier than alpha: between the changes "
             f"found, the variance still swells and fades. To treat that as normal, {_REMEDY}"
+        )
+    return None
+
+
+def _why_empty(fit: Fit, alpha: float) -> DataWarning | None:
+    """ "No change" must not pass for a finding where hardly any change could have been found."""
+    rows, advice = len(fit.rows), "n_changes=1, or --changes 1, gives the best split regardless"
+    if math.comb(min(rows, 100), min(rows, 100) // 2) * alpha < _ORDERS_NEEDED:
+        return ShortTableWarning(
+            f"{rows} rows are so few that a huge change may not reach alpha={alpha:g}; {advice}"
+        )
+    if np.median(fit.noise.phi) > PROMISED_PHI:
+        return DependenceWarning(
+            "strong serial dependence may hide changes: the rows hold only as much evidence as "
+            f"{rows / np.median(fit.noise.inflation):,.0f} independent ones; {advice}"
         )
     return None

@@ -130,12 +130,8 @@ class Fit:
         return 2 * gain / spread
 
     def _variance_test(self) -> Test:
-        before, after, left, right = (
-            self.levels[:-1],
-            self.levels[1:],
-            self.left - 1,
-            self.right - 1,
-        )
+        before, after = self.levels[:-1], self.levels[1:]
+        left, right = self.left - 1, self.right - 1
         floor = _VARIANCE_FLOOR * (left * before + right * after) / (left + right)
         gain = variance_gain(left, before + floor, right, after + floor)
         # One Gaussian variable's square has a relative variance of 2. The sizes bring their own.
@@ -161,10 +157,10 @@ class Fit:
         pooled, freedom = noise.paired
         # The pooled variance is too small if the shorter segment is the noisier (Welch).
         errors = noise.squares / (noise.lengths * (noise.lengths - 1.0))[:, None]
-        variances = np.maximum(pooled, self.lengths[:, None] * (errors[:-1] + errors[1:])).clip(
-            least
-        )
+        welch = self.lengths[:, None] * (errors[:-1] + errors[1:])
+        variances = np.maximum(pooled, welch).clip(least)
         phi, inflation, own = noise.phi, noise.inflation, noise.autoregression[1]
+        # One over the degrees of freedom: of the variance, and then of the inflation.
         doubt = (1 + phi**2) / (1 - phi**2) / freedom + 2 * own * (inflation - 1) / len(self.rows)
         # A short segment's mean strays far the way of the noise's long tail.
         lopsided = (self.left - self.right) / (self.left + self.right) / np.sqrt(self.lengths)

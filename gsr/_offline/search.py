@@ -7,12 +7,11 @@ from numpy.typing import NDArray
 
 from gsr._inputs import Floats, Positions
 from gsr._offline.fit import VARIANCE, Fit
-from gsr._offline.seeded import SeededSplits, three_scores
-from gsr._theory.splits import ChiSquared, between_squares
+from gsr._offline.seeded import SeededSplits, candidate_score, three_scores
+from gsr._theory.splits import ChiSquared, between_squares, effective_length
 
 _MOST_ROUNDS = 3
-# A segment's best split is worth testing from this score on. Noise alone often reaches it.
-_WORTH_TESTING = 2
+# A variable that is nearly constant in a segment is magnified there at most twice.
 _LEAST_VARIANCE = 0.25
 
 
@@ -33,7 +32,7 @@ def search(fit: Fit, splits: SeededSplits, alpha: float) -> Fit:
         earlier = fit.edges
         fit = settle(splits.add_candidates(fit.edges, fit.leftovers, fit.law_of_sum))
         scores = _best_splits(fit, splits.shortest, splits.narrowest)
-        fit = settle(np.sort([*fit.edges, *(t for t in scores if scores[t] > _WORTH_TESTING)]))
+        fit = settle(np.sort([*fit.edges, *(t for t in scores if scores[t] > 0)]))
         if np.array_equal(fit.edges, earlier):
             break
     return fit
@@ -91,7 +90,7 @@ def exactly(count: int, fit: Fit, shortest: int) -> Fit:
 
 
 def _best_splits(fit: Fit, shortest: int, narrowest: int) -> dict[int, float]:
-    """The best split of each segment of at least `narrowest` rows, and its score."""
+    """The best split of each segment of at least `narrowest` rows, and by how much it qualifies."""
     best = {}
     for start, end in pairwise(fit.edges.tolist()):
         if end - start >= narrowest:
@@ -99,8 +98,9 @@ def _best_splits(fit: Fit, shortest: int, narrowest: int) -> dict[int, float]:
             rows = fit.leftovers[start:end]
             # The test will use the segment's own variances, which may differ from the table's.
             squares = between_squares(rows, left) / np.mean(rows**2, axis=0).clip(_LEAST_VARIANCE)
-            scores = three_scores(squares, fit.law_of_sum).max(axis=0)
-            best[start + int(left[scores.argmax()])] = float(scores.max())
+            handicap = np.log(len(rows) / effective_length(left, len(rows) - left))
+            scores = three_scores(squares, fit.law_of_sum).max(axis=0) - handicap
+            best[start + int(left[scores.argmax()])] = scores.max() - candidate_score(len(rows))
     return best
 
 

@@ -12,8 +12,11 @@ _OVERLAP = 4
 _SPLITS_EACH = 8
 # Scores are worked out this many numbers at a time, which the processor's cache holds.
 _BATCH = 60_000
-# A candidate must clear its handicap by this share. Noise does so a few times in any table.
-_MARGIN = 0.25
+
+
+def candidate_score(rows: int) -> float:
+    """The score that earns a split a test. Noise alone reaches it in most tables."""
+    return np.log(rows) / 5
 
 
 class SeededSplits:
@@ -49,7 +52,7 @@ class SeededSplits:
         """Add the best split, strike out every interval that holds it, and repeat."""
         scores = self.scores(table, law_of_sum)
         best = scores.max(axis=0)
-        [good] = np.nonzero(best > _MARGIN * self.handicap)
+        [good] = np.nonzero(best > candidate_score(self.rows))
         added, crowded = np.zeros((2, self.rows + 1), bool)
         for edge in edges[1:-1].tolist():
             crowded[edge - self.shortest + 1 : edge + self.shortest] = True

@@ -9,16 +9,17 @@ from gsr._noise.hampel import hampel, step_proof_scale
 from gsr._offline.caveats import caveat
 from gsr._offline.describe import describe
 from gsr._offline.fit import Fit
+from gsr._offline.outstanding import OutstandingFit
 from gsr._offline.search import exactly, search
 from gsr._offline.seeded import SeededSplits
 from gsr._offline.shuffles import order_matters
-from gsr._offline.wandering import WanderingFit, wandering_variables
+from gsr._offline.wandering import wandering_variables
 from gsr._report.change import Change
 from gsr._warnings import (
     DataWarning,
 )
 
-# A shorter run of odd rows is taken for outliers.
+# A shorter run of odd rows is pulled in, as outliers.
 SHORTEST_SEGMENT = 5
 
 
@@ -51,7 +52,7 @@ def segment(
 
     fit = search(Fit(clean, unsplit), splits, alpha)
     if wanderers := [names[j] for j in wandering_variables(fit, alpha)]:
-        fit = search(WanderingFit.at_jumps(fit, alpha), splits, alpha)
+        fit = search(OutstandingFit.at_jumps(fit, alpha), splits, alpha)
     if n_changes is not None:
         fit = exactly(n_changes, fit, shortest)
     elif len(fit.edges) > 2:

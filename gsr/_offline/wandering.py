@@ -5,16 +5,14 @@ import scipy
 from numpy.typing import NDArray
 
 from gsr._inputs import Floats, Positions
-from gsr._noise.residuals import FURTHEST, TINY, Residuals
-from gsr._offline.fit import FEW, Fit, Test, looks
-from gsr._theory.running import running_sums
-from gsr._theory.splits import ChiSquared, between_squares
+from gsr._noise.residuals import TINY, Residuals
+from gsr._offline.fit import Fit
 
 Flags = NDArray[np.bool_]
 
 # A variable wanders if its φ is above the first, and clearly above the second, up to which the
 # level is promised.
-_WANDERING_PHI, _PROMISED_PHI = 0.9, 0.8
+_WANDERING_PHI, PROMISED_PHI = 0.9, 0.8
 # The chance that some variable of a table of true steps is taken for a trend, roughly.
 _RISK = 0.002
 # Steps are gradual if slopes explain this share of them. It takes this many to judge an average.
@@ -25,11 +23,6 @@ _STEPPED = 9
 _SMALL_STEP = 2.5
 # If many changes pass by less than this factor, as many just fail: small steps are then the noise.
 _MARGINAL, _MANY_MARGINAL = 1000, 12
-# A jump is judged on this many rows either side, and must be so many times the ninth decile.
-_JUMP_ROWS, _OUTSTANDING = 5, 4
-# Wandering variables tend to move together, so a step must stand out even against one factor that
-# carries this share of all their variation.
-_FACTOR_SHARE = 0.7
 
 
 def wandering_variables(fit: Fit, alpha: float) -> Positions:
@@ -43,12 +36,11 @@ def wandering_variables(fit: Fit, alpha: float) -> Positions:
 def _slow(noise: Residuals) -> Flags:
     """Whether each variable's memory is too long for the table, or for its segments."""
     (rows, dim), phi = noise.values.shape, noise.autoregression[0]
-    error = np.sqrt((1 - _PROMISED_PHI**2) / rows)
-    too_long = phi > max(_WANDERING_PHI, _PROMISED_PHI + error * np.sqrt(4 + 2 * np.log(dim)))
+    error = np.sqrt((1 - PROMISED_PHI**2) / rows)
+    too_long = phi > max(_WANDERING_PHI, PROMISED_PHI + error * np.sqrt(4 + 2 * np.log(dim)))
     # With under two independent rows to a segment, steps are only the wandering, cut up.
-    return too_long | (
-        len(noise.lengths) > _MANY_STEPS and 2 * noise.inflation > noise.lengths.mean()
-    )
+    blurred = len(noise.lengths) > _MANY_STEPS and 2 * noise.inflation > noise.lengths.mean()
+    return too_long | blurred
 
 
 def _slopes(noise: Residuals) -> Floats:
@@ -94,56 +86,3 @@ def creeps(fit: Fit) -> bool:
     """Whether so many small steps in a row go one way that they may be a trend after all."""
     onward = _small_and_onward(fit.noise)
     return len(onward) > 0 and np.convolve(onward, np.ones(_MANY_STEPS)).max() == _MANY_STEPS
-
-
-class WanderingFit(Fit):
-    """A step counts if it stands out from the table's whole spread, or from its other moves."""
-
-    def __init__(self, rows: Floats, edges: Positions, spread: Floats, jumps: Floats) -> None:
-        super().__init__(rows, edges)
-        self.spread, self.jumps = spread, jumps
-
-    def refitted(self, edges: Positions) -> Fit:
-        return WanderingFit(self.rows, edges, self.spread, self.jumps)
-
-    @staticmethod
-    def at_jumps(first: Fit, alpha: float) -> Fit:
-        """Start again after the `first` attempt, with a change at each jump that stands out."""
-        rows, n = first.rows, min(_JUMP_ROWS, len(first.rows) // 2)
-        spread = rows.var(axis=0) * max(1, _FACTOR_SHARE * rows.shape[1])
-        usual = _moves(rows, n).var(axis=0) + TINY
-        # A variable that hardly ever moves would otherwise stand out whenever it did.
-        centre, radius = rows.mean(axis=0), FURTHEST * rows.std(axis=0)
-        rows = rows.clip(centre - radius, centre + radius)
-        jumps = np.pad(_moves(rows, n) ** 2 @ (1 / usual), n)
-        # Where jumps are common, one has to be larger to stand out from them.
-        jumps[jumps < _OUTSTANDING * np.quantile(jumps, 0.9)] = 0
-        fit = WanderingFit(rows, first.edges[[0, -1]], spread, jumps)
-        peaks = np.flatnonzero(jumps == scipy.ndimage.maximum_filter1d(jumps, 2 * n + 1))
-        peaks = peaks[np.diff(peaks, prepend=0) >= n]
-        clear = fit._jump_test(peaks).surprise() > -np.log(alpha)
-        return fit.with_edges(np.union1d(fit.edges, peaks[clear]))
-
-    def mean_tests(self) -> list[Test]:
-        steps = self.lengths * (self.gaps**2 @ (1 / self.spread))
-        bulk = Test(steps, ChiSquared(), looks(len(self.rows), self.lengths))
-        return [bulk, self._jump_test(self.edges[1:-1])]
-
-    def mean_leftovers(self) -> Floats:
-        return self.noise.values / self.rows.std(axis=0)
-
-    def mean_profile(self, change: int, start: int, end: int, left: Positions) -> Floats:
-        if self.surprises[FEW, change] > 0:
-            return self.jumps[start + left] / self.law_of_sum.scale
-        return between_squares(self.rows[start:end], left) @ (1 / self.spread)
-
-    def _jump_test(self, places: Positions) -> Test:
-        lengths = np.full(len(places), _JUMP_ROWS / 2)
-        return Test(self.jumps[places], self.law_of_sum, looks(len(self.rows), lengths))
-
-
-def _moves(rows: Floats, n: int) -> Floats:
-    """The sum of n rows less that of the n before them, less the average such move."""
-    sums = running_sums(rows)
-    moves = sums[2 * n :] - 2 * sums[n:-n] + sums[: -2 * n]
-    return moves - moves.mean(axis=0)

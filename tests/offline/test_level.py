@@ -87,6 +87,12 @@ def test_dependence_between_variables_over_time_is_named():
     assert ([change.index for change in changes], caught) == ([150], [gsr.DependenceWarning])
 
 
+def test_no_change_in_rows_of_long_memory_comes_with_a_warning():
+    X = signal.lfilter([1], [1, -0.87], noise(2000, 3), axis=0)
+    with pytest.warns(gsr.DependenceWarning, match="may hide changes.* 1[0-9][0-9] independent"):
+        assert gsr.detect(X, rng=0).changes == []
+
+
 def test_too_few_rows_for_alpha_are_named_and_the_advice_works():
     X = noise(10) + np.repeat([0, 1000], 5)
     with pytest.warns(gsr.ShortTableWarning, match="n_changes=1"):
