@@ -27,6 +27,11 @@ parts:
       - file: notebooks/12-assumptions
       - file: notebooks/13-sp500
       - file: notebooks/14-your-data
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: notebooks/15-unequal-splits
+      - file: notebooks/16-many-changes
   - caption: Reference
     chapters:
       - file: book/summary

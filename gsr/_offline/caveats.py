@@ -24,7 +24,10 @@ _ORDERS_NEEDED = 2000
 _REMEDY = "calibrate on a quiet reference stretch (gsr.calibrate_on, or --reference)"
 
 
-def caveat(fit: Fit, wanderers: list[str | int], longest: int, alpha: float) -> DataWarning | None:
+def caveat(
+    fit: Fit, wanderers: list[str | int], longest: int, alpha: float, overruled: float = 1
+) -> DataWarning | None:
+    """`overruled` is the smallest p-value that the permutation test refused to confirm."""
     if wanderers:
         return TrendWarning(
             f"strong serial dependence: {len(wanderers):,} variable(s) wander or follow a trend, "
@@ -33,7 +36,7 @@ def caveat(fit: Fit, wanderers: list[str | int], longest: int, alpha: float) -> 
             f"the trend, leave those variables out, or {_REMEDY}"
         )
     if len(fit.edges) == 2:
-        return _why_empty(fit, alpha)
+        return _why_empty(fit, alpha, overruled)
     if creeps(fit):
         return TrendWarning(
             "serial dependence may pass for changes: many small steps in a row go the same way, "
@@ -54,12 +57,17 @@ def caveat(fit: Fit, wanderers: list[str | int], longest: int, alpha: float) -> 
     return None
 
 
-def _why_empty(fit: Fit, alpha: float) -> DataWarning | None:
+def _why_empty(fit: Fit, alpha: float, overruled: float) -> DataWarning | None:
     """ "No change" must not pass for a finding where hardly any change could have been found."""
     rows, advice = len(fit.rows), "n_changes=1, or --changes 1, gives the best split regardless"
     if math.comb(min(rows, 100), min(rows, 100) // 2) * alpha < _ORDERS_NEEDED:
         return ShortTableWarning(
             f"{rows} rows are so few that a huge change may not reach alpha={alpha:g}; {advice}"
+        )
+    if overruled < _DOUBTFUL_P**2:
+        return ShortTableWarning(
+            f"a large change rests on too few rows for shuffles to confirm at alpha={alpha:g}; "
+            + advice
         )
     if np.median(fit.noise.phi) > PROMISED_PHI:
         return DependenceWarning(

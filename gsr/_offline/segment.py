@@ -58,7 +58,9 @@ def segment(
     elif len(fit.edges) > 2:
         varying = rows[:, np.ptp(rows, axis=0) > 0]
         if not order_matters(varying, splits, alpha, rng, progress):
-            fit = fit.with_edges(unsplit)
+            return [], caveat(
+                fit.with_edges(unsplit), wanderers, windows[-1], alpha, fit.p_values.min()
+            )
 
     changes = (
         list(describe(clean, fit, shortest, windows, alpha, names)) if len(fit.edges) > 2 else []

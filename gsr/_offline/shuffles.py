@@ -11,9 +11,11 @@ from gsr._offline.seeded import SeededSplits, three_scores
 from gsr._theory.splits import ChiSquared
 
 # Any number of shuffles holds the level. More make the answer depend less on the seed, so there
-# are up to eight for each 1 / alpha, as long as that many tables have at most so many values.
-_MOST_ROUNDS, _MOST_VALUES = 8, 2_000_000
+# are up to six for each 1 / alpha, as long as that many tables have at most so many values.
+_MOST_ROUNDS, _MOST_VALUES = 6, 2_000_000
 _WORTH_A_PROGRESS_BAR = 300_000_000
+# The share of alpha for the test on ranks. The test on the values themselves gets the rest.
+_FOR_RANKS = 0.75
 
 
 def order_matters(
@@ -24,16 +26,27 @@ def order_matters(
     progress: bool | None,
 ) -> bool:
     """True with probability at most `alpha` if the rows are independent and share one law."""
+    # Ranks tame any tail, but make a huge shift of a few rows look like a modest one.
+    return any(
+        _beats_its_shuffles(prepare(rows), splits, share * alpha, rng, progress)
+        for prepare, share in ((_normal_scores, _FOR_RANKS), (_standardised, 1 - _FOR_RANKS))
+    )
+
+
+def _beats_its_shuffles(
+    scores: Floats,
+    splits: SeededSplits,
+    alpha: float,
+    rng: np.random.Generator,
+    progress: bool | None,
+) -> bool:
     from tqdm import tqdm
 
     # Nothing here depends on the order of the rows, so the table is just one more shuffle.
-    scores = _normal_scores(rows)
-    whole = Residuals(
-        np.column_stack([scores, np.sqrt(np.vecdot(scores, scores))]), np.array([0, len(rows)])
-    )
-    table = whole.standard()
-    mixed = Residuals(scores[rng.permutation(len(rows))], whole.edges)
-    law = ChiSquared.of_sum(rows.shape[1], mixed.effective_dimension())
+    unsplit, lengths = np.array([0, len(scores)]), np.sqrt(np.vecdot(scores, scores))
+    table = Residuals(np.column_stack([scores, lengths]), unsplit).standard()
+    mixed = Residuals(scores[rng.permutation(len(scores))], unsplit)
+    law = ChiSquared.of_sum(scores.shape[1], mixed.effective_dimension())
 
     def evidence(table: Floats) -> Floats:
         # Many short segments show less in any one split than in how alike neighbours are.
@@ -41,8 +54,8 @@ def order_matters(
         neighbours = three_scores(alike[None], law)[:, 0] - splits.handicap.min()
         return np.maximum(splits.scores(table, law).max(axis=1), neighbours)
 
-    count = math.ceil(np.clip(_MOST_VALUES // rows.size, 1, _MOST_ROUNDS) / alpha)
-    shown = count * rows.size > _WORTH_A_PROGRESS_BAR if progress is None else progress
+    count = math.ceil(np.clip(_MOST_VALUES // scores.size, 1, _MOST_ROUNDS) / alpha)
+    shown = count * scores.size > _WORTH_A_PROGRESS_BAR if progress is None else progress
     shuffles = tqdm(range(count - 1), desc="shuffling", unit=" tables", disable=not shown)
     results = np.array(
         [evidence(table), *(evidence(table.take(rng.permutation(len(table)), 0)) for _ in shuffles)]
@@ -59,5 +72,10 @@ def _normal_scores(rows: Floats) -> Floats:
         np.searchsorted(column, values, "left") + np.searchsorted(column, values, "right")
         for column, values in zip(ordered.T, rows.T, strict=True)
     ]
-    scores = scipy.special.ndtri(np.transpose(ranks) / (2 * len(rows)))
-    return (scores - scores.mean(axis=0)) / scores.std(axis=0)
+    return _standardised(scipy.special.ndtri(np.transpose(ranks) / (2 * len(rows))))
+
+
+def _standardised(rows: Floats) -> Floats:
+    # Dividing by the range first keeps the squares within float64, whatever the units.
+    scaled = (rows - rows.min(axis=0)) / np.ptp(rows, axis=0)
+    return (scaled - scaled.mean(axis=0)) / scaled.std(axis=0)

@@ -37,7 +37,8 @@ def draw_overview(
     for kind, style in KIND_STYLES.items():
         places = times[[change.index for change in changes if change.kind == kind]]
         if len(places):
-            ax.vlines(places, 0, 1, transform=ax.get_xaxis_transform(), **style)
+            label = "mean shifts" if kind == "mean" else style["label"]
+            ax.vlines(places, 0, 1, transform=ax.get_xaxis_transform(), **style | {"label": label})
     ticks = [_shortened(names[j]) if names else f"column {j}" for j in shown]
     # Users' names are text, even where they hold dollar signs.
     ax.set_yticks(-np.arange(len(shown)), ticks, parse_math=False)

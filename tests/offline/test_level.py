@@ -9,7 +9,7 @@ from scipy import signal, stats
 import gsr
 from gsr import datasets
 from gsr._offline.seeded import SeededSplits
-from gsr._offline.shuffles import order_matters
+from gsr._offline.shuffles import _beats_its_shuffles, _normal_scores
 from gsr._theory.splits import ChiSquared
 
 
@@ -28,15 +28,16 @@ def test_the_permutation_test_spends_its_level_exactly(law):
     tables = rng.standard_cauchy((300, 30, 2))
     if law == "rare events":
         tables = (tables >= np.sort(tables, axis=1)[:, [-4]]) * 1.0
-    alarms = sum(order_matters(X, splits, 0.4, rng, False) for X in tables)
+    alarms = sum(_beats_its_shuffles(_normal_scores(X), splits, 0.4, rng, False) for X in tables)
     fewest, most = stats.binom.interval(0.999, 300, 0.4)
     assert fewest <= alarms <= most
 
 
-def test_the_permutation_test_vetoes_what_the_gaussian_laws_let_through():
-    # With so few rows the laws are far out for coin tosses: alone, they would report 1 in 5.
-    tables = np.random.default_rng(0).random((400, 14)) < 0.5
-    assert sum(bool(outcome(X)[0]) for X in tables) <= stats.binom.isf(1e-3, 400, 0.05)
+def test_the_permutation_test_vetoes_what_the_gaussian_laws_let_through(monkeypatch):
+    tables = np.random.default_rng(0).random((400, 40)) < 0.1
+    alarms = sum(bool(outcome(X)[0]) for X in tables)
+    monkeypatch.setattr("gsr._offline.segment.order_matters", lambda *_: True)
+    assert alarms <= 0.05 * 400 < sum(bool(outcome(X)[0]) for X in tables)
 
 
 @pytest.mark.parametrize(("phi", "dim"), [(0.5, 4), (0.8, 1), (0.8, 10), (-0.5, 2)])
@@ -98,6 +99,11 @@ def test_too_few_rows_for_alpha_are_named_and_the_advice_works():
     with pytest.warns(gsr.ShortTableWarning, match="n_changes=1"):
         assert gsr.detect(X, alpha=0.001, rng=0).changes == []
     assert gsr.detect(X, alpha=0.001, n_changes=1).changes[0].index == 5
+
+
+def test_a_change_that_the_shuffles_overrule_does_not_pass_in_silence(monkeypatch):
+    monkeypatch.setattr("gsr._offline.segment.order_matters", lambda *_: False)
+    assert outcome(noise(60) + np.repeat([0, 100], 30)) == ([], [gsr.ShortTableWarning])
 
 
 def test_every_warning_has_a_class_and_points_at_the_caller(tmp_path):

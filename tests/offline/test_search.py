@@ -86,6 +86,13 @@ def test_a_shift_in_three_variables_of_five_hundred():
     assert set(change.variables[:3]) == {7, 123, 499}
 
 
+@pytest.mark.parametrize(("rows", "dim", "run"), [(100, 20, 5), (30, 200, 10)])
+def test_a_huge_shift_of_few_rows_in_one_variable(rows, dim, run):
+    for X in noise(8, rows, dim):
+        X[-run:, 0] += 100
+        assert rows - run in places(X)
+
+
 def test_a_small_shift_in_a_long_table():
     [change] = found_in(noise(10_000, 10) + np.repeat([[0], [0.1]], 5000, axis=0))
     assert change.interval[0] <= 5000 <= change.interval[1] < change.interval[0] + 400
