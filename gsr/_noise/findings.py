@@ -13,7 +13,7 @@ _ADVICE = {
     "gsr.calibrate_on(reference).",
     "calibrate_on": "The rows depend on their past, so use gsr.calibrate_on(reference) with a "
     "long, quiet reference. A change also looks like dependence: if these rows may hold one, "
-    "diagnose a stretch without it.",
+    "diagnose a stretch without it, or search them with gsr.detect(X).",
 }
 _WANDERS = " The values wander: for prices or totals, take log returns or differences first."
 
