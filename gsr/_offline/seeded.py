@@ -15,8 +15,11 @@ _BATCH = 60_000
 
 
 def candidate_score(rows: int) -> float:
-    """The score that earns a split a test. Noise alone reaches it in most tables."""
-    return np.log(rows) / 5
+    """The score that earns a split a test, well short of what it needs to pass.
+
+    Each test costs a pass over the table, so in a long one noise should seldom reach it.
+    """
+    return max(np.log(rows) / 5, np.log(rows) / 2 - 2)
 
 
 class SeededSplits:
