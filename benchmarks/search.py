@@ -30,7 +30,7 @@ STEPS = [
     *((name, 5, 100) for name in ("Gaussian", "t₃", "multivariate t₃", "log-normal")),
     *((name, 5, 100) for name in ("AR(1), 0.3", "AR(1), 0.5", "a common factor")),
     *((name, 3, 100) for name in ("Gaussian", "AR(1), 0.3")),
-    *((name, 5, 10) for name in ("Gaussian", "AR(1), 0.3", "AR(1), 0.5")),
+    *((name, 5, 10) for name in ("Gaussian", "AR(1), 0.3")),
 ]
 SHAPES, TABLES = [(50, 1), (100, 3), (200, 10), (1000, 1)], 400
 # The noise, d, the shift of each variable that moves, how many do, and the factor on the sd.
@@ -74,6 +74,22 @@ def steps_found() -> Iterator[list[object]]:
         yield [name, length, segments, f"{hits / steps:.1%}", f"{(reports - hits) / steps:.1%}"]
 
 
+def crowded_steps() -> Iterator[list[object]]:
+    """Whole tables are lost at once here, so it takes many more of them to see how often."""
+    rng = np.random.default_rng(5)
+    for name in ("AR(1), 0.3", "AR(1), 0.5"):
+        shares = []
+        for dim in (1, 3, 10):
+            hits = []
+            for _ in range(40):
+                moves = rng.choice([-1, 1], (31, dim)) * 5 / dim**0.5
+                X = np.repeat(moves.cumsum(axis=0), 10, axis=0) + noise(rng, name, 310, dim)
+                found = np.array([change.index for change in search(X, rng)[0]])
+                hits += [(np.abs(found - true) <= 2).any() for true in range(10, 310, 10)]
+            shares.append(f"{np.mean(hits):.1%}")
+        yield [name, *shares]
+
+
 def false_alarms() -> Iterator[list[object]]:
     rng = np.random.default_rng(1)
     for name in [name for name in NOISES if name not in ("t₃", "AR(1), 0.3")]:
@@ -103,5 +119,6 @@ def coverage() -> Iterator[list[object]]:
 
 def main() -> None:
     table("Steps", ["noise", "step", "segments", "found", "extra"], steps_found())
+    table("Thirty crowded steps", ["noise", "d = 1", "d = 3", "d = 10"], crowded_steps())
     table("False alarms", ["noise", *(f"{n:,} × {d}" for n, d in SHAPES)], false_alarms())
     table("Intervals", ["noise", "d", "change", "found", "covered", "median rows"], coverage())

@@ -25,7 +25,7 @@ _REMEDY = "calibrate on a quiet reference stretch (gsr.calibrate_on, or --refere
 
 
 def caveat(
-    fit: Fit, wanderers: list[str | int], longest: int, alpha: float, overruled: float = 1
+    fit: Fit, wanderers: list[str | int], longest: int, alpha: float, overruled: float
 ) -> DataWarning | None:
     """`overruled` is the smallest p-value that the permutation test refused to confirm."""
     if wanderers:
@@ -58,7 +58,7 @@ def caveat(
 
 
 def _why_empty(fit: Fit, alpha: float, overruled: float) -> DataWarning | None:
-    """ "No change" must not pass for a finding where hardly any change could have been found."""
+    """An empty result must not pass for a finding where hardly any change could have been found."""
     rows, advice = len(fit.rows), "n_changes=1, or --changes 1, gives the best split regardless"
     if math.comb(min(rows, 100), min(rows, 100) // 2) * alpha < _ORDERS_NEEDED:
         return ShortTableWarning(

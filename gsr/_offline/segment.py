@@ -15,9 +15,7 @@ from gsr._offline.seeded import SeededSplits
 from gsr._offline.shuffles import order_matters
 from gsr._offline.wandering import wandering_variables
 from gsr._report.change import Change
-from gsr._warnings import (
-    DataWarning,
-)
+from gsr._warnings import DataWarning
 
 # A shorter run of odd rows is pulled in, as outliers.
 SHORTEST_SEGMENT = 5
@@ -48,7 +46,7 @@ def segment(
     clean = np.ascontiguousarray((clean - clean[0])[:, live] / scales[live])
     names = [names[j] for j in live]
     splits = SeededSplits(len(rows), len(live), shortest, narrowest)
-    unsplit = np.array([0, len(rows)])
+    unsplit, overruled = np.array([0, len(rows)]), 1.0
 
     fit = search(Fit(clean, unsplit), splits, alpha)
     if wanderers := [names[j] for j in wandering_variables(fit, alpha)]:
@@ -58,11 +56,7 @@ def segment(
     elif len(fit.edges) > 2:
         varying = rows[:, np.ptp(rows, axis=0) > 0]
         if not order_matters(varying, splits, alpha, rng, progress):
-            return [], caveat(
-                fit.with_edges(unsplit), wanderers, windows[-1], alpha, fit.p_values.min()
-            )
+            fit, overruled = fit.with_edges(unsplit), fit.p_values.min()
 
-    changes = (
-        list(describe(clean, fit, shortest, windows, alpha, names)) if len(fit.edges) > 2 else []
-    )
-    return changes, caveat(fit, wanderers, windows[-1], alpha)
+    changes = describe(clean, fit, shortest, windows, alpha, names) if len(fit.edges) > 2 else []
+    return list(changes), caveat(fit, wanderers, windows[-1], alpha, overruled)
