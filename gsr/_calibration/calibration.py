@@ -1,13 +1,17 @@
 """The settings of a detector: frozen, and apart from its running state."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 
 import numpy as np
 
 from gsr._calibration import storage
 from gsr._inputs import Floats
-from gsr._noise.adjustment import Adjustment, NoAdjustment, RowStream
+from gsr._noise.adjustment import Adjustment, NoAdjustment
 from gsr._theory.laws import CriticalValues
+from gsr._theory.multiscale import Multiscale, Scores
+from gsr._theory.scanner import Centred, Crossing, Scan, Scanner
 from gsr._theory.spanning import TRUSTED_ERROR
 
 
@@ -20,8 +24,10 @@ class Calibration:
 
     dim: int
     """The number of variables."""
+    scan: Scan
+    """Either "centred" or "multiscale"."""
     windows: tuple[int, ...]
-    """The half-widths, shortest first."""
+    """The half-widths, shortest first; in a multiscale scan, the lengths of the right parts."""
     alpha: float
     """The probability of a false alarm within `horizon` rows."""
     horizon: int | None
@@ -37,17 +43,20 @@ class Calibration:
     columns: tuple[str, ...] | None = field(repr=False)
     """The variables' names, if it was learnt from a DataFrame that has any."""
 
-    # Ever stricter thresholds (rung, window, kind), starting with those in force, and each
+    # Ever stricter thresholds (rung, window, test), starting with those in force, and each
     # rung's rate of false alarms over the rate asked for. P-values are read off them.
     _ladder: Floats = field(repr=False)
     _rates: Floats = field(repr=False)
     _adjustment: Adjustment | NoAdjustment = field(repr=False)
 
     @property
-    def thresholds(self) -> dict[int, CriticalValues]:
-        """The :class:`CriticalValues` of each window."""
+    def thresholds(self) -> dict[int, CriticalValues | Scores]:
+        """The :class:`CriticalValues` of each window.
+
+        A multiscale scan has thresholds on its scores, with a fourth field, `sparse`.
+        """
         rows = zip(self.windows, self._ladder[0].tolist(), strict=True)
-        return {n: CriticalValues(*values) for n, values in rows}
+        return {n: self.scanner.values(*values) for n, values in rows}
 
     def save(self, path: storage.PathLike) -> None:
         """Write the calibration to a file, which is replaced whole or not at all."""
@@ -60,34 +69,34 @@ class Calibration:
 
     # What a scan asks. The API reference leaves these out: they are not for users.
 
+    @cached_property
+    def scanner(self) -> Scanner:
+        return (Centred if self.scan == "centred" else Multiscale)(self.windows)
+
     def adjustment(self) -> Adjustment | NoAdjustment:
-        """What is done to rows before they are scanned."""
+        """What is done to rows before they are scanned. They must begin at a `first_row_needed`."""
         return self._adjustment
-
-    def adjusted(self, rows: Floats) -> Floats:
-        """The rows as the scan sees them. They must begin at a `first_row_needed`."""
-        return self._adjustment.winsorise(self._adjustment.whiten(rows), self.windows)
-
-    def adjusted_stream(self) -> RowStream:
-        """`adjusted`, for rows that arrive one at a time."""
-        return self._adjustment.stream(self.windows)
 
     def first_row_needed(self, start: int, row: int) -> int:
         """The oldest row that the decision at `row` depends on, in a scan begun at `start`."""
-        oldest = row + 1 - 2 * self.windows[-1]
-        return start + self._adjustment.first_input(oldest - start, self.windows)
+        oldest = row + 1 - self.scanner.span - self.scanner.patience
+        return start + self._adjustment.first_input(oldest - start)
 
     def most_rows_needed(self) -> int:
         """How many rows one decision can depend on."""
-        return 2 * self.windows[-1] + self._adjustment.lookback(self.windows)
+        return self.scanner.span + self.scanner.patience + self._adjustment.lookback
 
     def screening_thresholds(self) -> Floats:
-        """The thresholds (window, kind), lowered by more than running sums can be wrong."""
+        """The thresholds (window, test), lowered by more than running sums can be wrong."""
         return self._ladder[0] * (1 - 10 * TRUSTED_ERROR)
 
-    def scan_p_value(self, window: int, kind: int, value: float) -> float:
-        """The chance that a scan without a change sees anything as extreme as this ratio."""
-        rungs = self._ladder[:, self.windows.index(window), kind]
+    def crossings(self, adjusted: Floats) -> Iterator[Crossing]:
+        """The tests that cross their thresholds at the last of these rows."""
+        return self.scanner.crossings(adjusted, self._ladder[0], self.method == "gaussian")
+
+    def scan_p_value(self, window: int, test: int, value: float) -> float:
+        """The chance that a scan without a change sees anything as extreme as this value."""
+        rungs = self._ladder[:, self.windows.index(window), test]
         usable = np.isfinite(rungs) & (self._rates > 0)
         log_rate = np.interp(value, rungs[usable], np.log(self._rates[usable]))
         return float(-np.expm1(np.exp(min(log_rate, 0)) * np.log1p(-self.alpha)))
@@ -112,14 +121,17 @@ def to_fields(calibration: Calibration) -> storage.Fields:
 
 def from_fields(flat: storage.Fields) -> Calibration:
     """Undo `to_fields`."""
+    # Format 1 knew only the centred scan.
+    flat = {"scan": "centred", "block": 2 * flat["windows"][0], "box": None, "leap": None} | flat
     adjustment: Adjustment | NoAdjustment = NoAdjustment()
     if flat["method"] != "gaussian":
         adjustment = Adjustment(**{f.name: flat[f.name] for f in fields(Adjustment)})
-    if flat["ladder"].shape != (len(flat["rates"]), len(flat["windows"]), 3):
-        raise ValueError("its thresholds do not match its windows")
-    flat = flat | {
+    flat |= {
         "windows": tuple(flat["windows"]),
         "columns": flat["columns"] and tuple(flat["columns"]),
         "adjustment": adjustment,
     }
-    return Calibration(**{f.name: flat[f.name.lstrip("_")] for f in fields(Calibration)})
+    loaded = Calibration(**{f.name: flat[f.name.lstrip("_")] for f in fields(Calibration)})
+    if flat["ladder"].shape != (len(flat["rates"]), len(loaded.windows), len(loaded.scanner.tests)):
+        raise ValueError("its thresholds do not match its windows")
+    return loaded

@@ -12,12 +12,17 @@ from gsr._calibration.simulation import Workers, simulate_paths
 from gsr._calibration.target import as_target
 from gsr._inputs import Seed, as_count
 from gsr._noise.adjustment import NoAdjustment
+from gsr._theory.scanner import Scan
+
+# Beyond so many variables, the laws of the multiscale scan's scores hardly change.
+_MOST_VARIABLES = 128
 
 
 def calibrate(
     dim: int,
-    windows: int | Iterable[int],
+    windows: int | Iterable[int] | None = None,
     *,
+    scan: Scan = "centred",
     alpha: float = 0.05,
     horizon: int | None = None,
     arl: float | None = None,
@@ -72,32 +77,33 @@ def calibrate(
     1.6
     """
     dim = as_count(dim, "dim", 1)
-    target = as_target(windows, alpha, horizon, arl)
-    paths = as_count(paths, "paths", 100 * len(target.windows))
+    target = as_target(scan, windows, alpha, horizon, arl)
+    paths = as_count(paths, "paths", 100 * len(target.scanner.windows))
     if split not in ("joint", "bonferroni"):
         raise ValueError(f"split must be 'joint' or 'bonferroni', got {split!r}")
-    length = int(min(target.rows, 5 * target.windows[-1]))
+    length = int(min(target.rows, 5 * target.scanner.windows[-1]))
+    simulated = dim if scan == "centred" else min(dim, _MOST_VARIABLES)
+    draw = GaussianPaths(simulated, length, target)
     results = simulate_paths(
-        GaussianPaths(dim, length, target),
-        paths,
-        (length, min(length, dim)),
-        np.random.default_rng(rng),
-        workers,
-        progress,
+        draw, paths, (length, draw.columns), np.random.default_rng(rng), workers, progress
     )
     maxima = Maxima(results[:, 1:], results[:, 0] / paths, length, target)
     share = maxima.share_for()
     thresholds = maxima.thresholds(share) if split == "joint" else maxima.bonferroni_thresholds()
     stricter = [np.maximum(thresholds, maxima.thresholds(share / 4**step)) for step in range(1, 11)]
-    ladder = np.array([thresholds, *stricter])
+    ladder, error = np.array([thresholds, *stricter]), maxima.relative_error(thresholds)
+    rates = np.array([maxima.excess(rung) for rung in ladder])
+    ladder = ladder.reshape(len(ladder), len(target.scanner.windows), -1)
+    # The largest of k times as many Gaussian squares is larger by 2 log k.
+    ladder[..., 3:] = np.sqrt(ladder[..., 3:] ** 2 + 2 * np.log(dim / simulated))
     return Calibration(
-        **vars(target),
+        **target.settings,
         dim=dim,
         method="gaussian",
         paths=paths,
-        error=maxima.relative_error(thresholds),
+        error=error,
         columns=None,
-        _ladder=ladder.reshape(len(ladder), -1, 3),
-        _rates=np.array([maxima.excess(rung) for rung in ladder]),
+        _ladder=ladder,
+        _rates=rates,
         _adjustment=NoAdjustment(),
     )

@@ -9,9 +9,8 @@ import numpy as np
 
 from gsr._calibration.maxima import path_maxima
 from gsr._calibration.target import Target
-from gsr._inputs import Floats
-from gsr._theory.laws import upper_quantiles
-from gsr._theory.spanning import scan_ratios
+from gsr._inputs import Floats, Positions
+from gsr._theory.laws import odds_quantile, odds_tail
 
 # How deep into the tail to push, as a multiple of the expected level, and how often. The first
 # depth is no push at all, which bounds the weights; the last ones serve the p-values.
@@ -24,44 +23,62 @@ class GaussianPaths:
 
     def __init__(self, dim: int, length: int, target: Target) -> None:
         self.dim, self.length, self.target = dim, length, target
-        n = np.array(target.windows)[:, None]
+        self.scanner = scanner = target.scanner
+        # The sparse test is one for each variable. They are alike, so only the first is pushed.
+        self.copies = np.array([dim if test == "sparse" else 1 for test in scanner.tests])
+        self.columns = dim if "sparse" in scanner.tests else min(dim, length)
+        n = np.array(scanner.windows)[:, None]
         # A rough guess at the pointwise level: it affects the precision, never the bias.
         span = min(target.rows, target.arl or np.inf)
         independent_positions = 1 + (span - 2 * n) * 20 / (n + 20)
-        guess = target.row_rate * span / (3 * len(n) * independent_positions)
+        guess = target.row_rate * span / (len(self.copies) * len(n) * independent_positions)
         self.levels = np.minimum(1, guess * _DEPTHS)
-        self.edges = upper_quantiles(n, dim, self.levels[..., None])
+        # For each window (test, position): the laws, and the odds that the mildest push reaches.
+        self.laws, self.edges = [], []
+        for n, levels in zip(scanner.windows, self.levels, strict=True):
+            ends = np.arange(scanner.rows_needed(n), length + 1)
+            lefts, which = np.unique(scanner.left(n, ends), return_inverse=True)
+            laws = np.array(scanner.freedom(n, lefts, dim))
+            self.laws.append(laws[..., which])
+            self.edges.append(odds_quantile(*laws, levels[1] / self.copies[:, None])[:, which])
 
     def __call__(self, count: int, rng: np.random.Generator) -> Floats:
-        windows = self.target.windows
-        rows = gaussian_rows(count, self.length, self.dim, rng)
-        chosen = rng.integers(len(windows), size=count)
-        for k, n in enumerate(windows):
-            [paths] = np.nonzero(chosen == k)
-            starts = rng.integers(self.length - 2 * n + 1, size=len(paths))
-            place = paths[:, None], starts[:, None] + np.arange(2 * n)
+        scanner = self.scanner
+        rows = gaussian_rows(count, self.length, self.dim, self.columns, rng)
+        chosen = rng.integers(len(scanner.windows), size=count)
+        for k in np.unique(chosen).tolist():
+            n, [paths] = scanner.windows[k], np.nonzero(chosen == k)
+            positions = rng.integers(self.edges[k].shape[1], size=len(paths))
             tails = rng.choice(self.levels[k], len(paths), p=_CHANCES) * rng.random(len(paths))
-            wanted = upper_quantiles(n, self.dim, tails[:, None])
-            rows[place] = _force(rows[place], rng.integers(3, size=len(paths)), wanted)
-        ratios = list(scan_ratios(rows, windows))
-        density = np.zeros(count)
-        for ratio, levels, edges in zip(ratios, self.levels, self.edges, strict=True):
-            # Every push that could have produced a ratio adds to the recipe's density there.
-            added = np.cumsum(_CHANCES / levels) / (3 * len(windows))
-            for kind in range(3):
-                depth = np.searchsorted(edges[1:, kind], ratio[kind], side="right")
-                density += added[depth].mean(axis=-1)
+            tests = rng.integers(len(self.copies), size=len(paths))
+            wanted = odds_quantile(*self.laws[k][:, tests, positions], tails / self.copies[tests])
+            ends = scanner.rows_needed(n) + positions
+            left = scanner.left(n, ends)
+            place = paths[:, None], ends[:, None] + np.arange(-n - left.max(), 0)
+            sums = scanner.tops[tests], scanner.bottoms[tests]
+            rows[place] = _force(rows[place], left, n, *sums, wanted)
+        density, statistics = np.full(count, _CHANCES[0]), []
+        for k, odds in enumerate(scanner.odds(rows)):
+            # Every push that could have produced these odds adds to the recipe's density.
+            tests, paths, positions = np.nonzero(odds >= self.edges[k][:, None])
+            tails = odds_tail(*self.laws[k][:, tests, positions], odds[tests, paths, positions])
+            reached = (tails * self.copies[tests])[:, None] <= self.levels[k, 1:]
+            added = reached @ (_CHANCES / self.levels[k])[1:] / self.edges[k].size
+            density += np.bincount(paths, added, count) / len(scanner.windows)
+            statistics.append(scanner.statistics(odds, scanner.windows[k], self.length, self.dim))
         late_rows = self.length - self.target.early_rows(self.length)
-        return np.column_stack([1 / density, path_maxima(ratios, late_rows)])
+        return np.column_stack([1 / density, path_maxima(statistics, late_rows)])
 
 
-def gaussian_rows(count: int, length: int, dim: int, rng: np.random.Generator) -> Floats:
+def gaussian_rows(
+    count: int, length: int, dim: int, columns: int, rng: np.random.Generator
+) -> Floats:
     """Paths whose rows have the inner products of standard Gaussian rows in `dim` dimensions.
 
     Distances depend on nothing else. When `dim` exceeds `length`, Bartlett's triangular factor
-    of the Gram matrix therefore serves as well, with only `length` columns.
+    of the Gram matrix therefore serves as well, with only `length` `columns`.
     """
-    if dim <= length:
+    if columns == dim:
         return rng.standard_normal((count, length, dim))
     rows = np.zeros((count, length, length))
     rows[:, np.tri(length, k=-1, dtype=bool)] = rng.standard_normal(
@@ -72,28 +89,26 @@ def gaussian_rows(count: int, length: int, dim: int, rng: np.random.Generator) -
     return rows
 
 
-def _force(windows: Floats, kinds: np.ndarray, wanted: Floats) -> Floats:
-    """Rescale the parts of each window until its ratio of the given kind is the one wanted.
+def _force(
+    windows: Floats, left: Positions, right: int, top: Floats, bottom: Floats, odds: Floats
+) -> Floats:
+    """Rescale the four sums of squares of each window until `top` over `bottom` has these odds.
 
     The ratio of two independent χ² parts is independent of their sum and their directions, so
     keeping those draws the window from its exact law given that ratio.
     """
-    count, rows, columns = windows.shape
-    halves = windows.reshape(count, 2, rows // 2, columns)
-    means = halves.mean(axis=2, keepdims=True)
-    centre = means.mean(axis=1, keepdims=True)
-    gaps, spreads = means - centre, halves - means
-    left, right = np.einsum("phij,phij->hp", spreads, spreads)
-    between = rows / 2 * np.einsum("phij,phij->p", gaps, gaps)
-    within, one = left + right, np.ones(count)
-    mean, up, down = wanted.T
-    kept = (between + within) / within * 2 / mean
-    squared_scales = np.array(  # for each kind: of the gap, the left half and the right half
-        [
-            [(between + within) / between * (1 - 2 / mean), kept, kept],
-            [one, within / left / (1 + up), within / right / (1 + 1 / up)],
-            [one, within / left / (1 + 1 / down), within / right / (1 + down)],
-        ]
-    )
-    scales = np.sqrt(squared_scales[kinds, :, np.arange(count)])[..., None, None]
-    return (centre + scales[:, :1] * gaps + scales[:, 1:] * spreads).reshape(windows.shape)
+    age = np.arange(windows.shape[1])[::-1]
+    in_left = (age >= right) & (age < right + left[:, None])
+    sides = np.stack(np.broadcast_arrays(in_left, age < right), axis=1).astype(float)
+    sizes = sides.sum(axis=2, keepdims=True)
+    means = sides @ windows / sizes
+    gaps = means - (sizes * means).sum(axis=1, keepdims=True) / sizes.sum(axis=1, keepdims=True)
+    spreads = windows - sides.mT @ means
+    between = (sizes * gaps**2).sum(axis=1)
+    within = np.vecdot(sides, np.vecdot(spreads, spreads)[:, None])
+    sums = np.column_stack([within, between[:, 0], between[:, 1:].sum(axis=1)])
+    above, below = np.vecdot(top, sums), np.vecdot(bottom, sums)
+    shares = np.array([1 / (1 + 1 / odds) / above, 1 / (1 + odds) / below]) * (above + below)
+    scales = np.sqrt(top * shares[0, :, None] + bottom * shares[1, :, None] + (1 - top - bottom))
+    gaps *= np.where(np.arange(windows.shape[2]), scales[:, 3:], scales[:, 2:3])[:, None] - 1
+    return windows + sides.mT @ gaps + sides.mT @ (scales[:, :2, None] - 1) * spreads

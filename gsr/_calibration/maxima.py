@@ -1,6 +1,6 @@
 """From the largest ratios of simulated paths to thresholds: the last step of Algorithm 1.
 
-A *test* is one ratio of one window. Tests are ordered by window, then by kind.
+A *test* is one statistic of one window. Tests are ordered by window, then by statistic.
 """
 
 from collections.abc import Iterable
@@ -36,7 +36,8 @@ class Maxima:
         """Thresholds that each test alone exceeds with chance `share`, rounded up (or down)."""
         above = (self._tails <= share).sum(axis=0)
         rank = (above if lower else above - 1).clip(0, len(self.weights) - 1)
-        return self._descending[rank, np.arange(len(rank))]
+        values = self._descending[rank, np.arange(len(rank))]
+        return np.where(values > -np.inf, values, np.inf)  # a test that is never made
 
     def excess(self, thresholds: Floats) -> float:
         """The false alarms of all tests together, over those wanted."""

@@ -11,19 +11,23 @@ from gsr._calibration.calibration import Calibration
 from gsr._calibration.columns import names_from
 from gsr._calibration.resampling import Resampling, default_paths
 from gsr._calibration.simulation import Workers
-from gsr._calibration.target import Target, as_target, default_windows
-from gsr._inputs import Floats, Seed, as_count, as_real, as_rows, as_windows, labels_of
-from gsr._noise.learning import learn_dynamics
+from gsr._calibration.target import Target, as_target
+from gsr._inputs import Floats, Seed, as_count, as_rows, labels_of
+from gsr._noise.learning import learn_dynamics, tightened
+from gsr._theory.scanner import Scan
 from gsr._warnings import ConstantColumnWarning, DataWarning
 
 # Chance runs of equal rows may add this share to the false alarms before they earn a warning.
 _SHARE_FOR_TIES = 0.2
+# Leaps may add this share. Their tail is extrapolated with caution, so they seldom add any.
+_SHARE_FOR_LEAPS = 0.1
 
 
 def calibrate_on(
     reference: ArrayLike,
     windows: int | Iterable[int] | None = None,
     *,
+    scan: Scan = "centred",
     alpha: float = 0.05,
     horizon: int | None = None,
     arl: float | None = None,
@@ -74,20 +78,11 @@ def calibrate_on(
     rows = as_rows(reference, "reference", 20)
     if horizon is None and arl is None:
         horizon = len(rows)
-    if windows is None:
-        span = as_count(horizon, "horizon", 4) if arl is None else as_real(arl, "arl", 8) * 0.75
-        windows = default_windows(min(len(rows) / 2.5, span))
-    longest = as_windows(windows)[-1]
-    if len(rows) < 3 * longest:
-        raise ValueError(
-            f"reference needs at least {3 * longest} rows for a window of {longest}, got "
-            f"{len(rows)}; use a longer reference or shorter windows"
-        )
-    target = as_target(windows, alpha, horizon, arl)
+    target = as_target(scan, windows, alpha, horizon, arl, len(rows))
     paths = default_paths(target.alpha) if paths is None else as_count(paths, "paths", 400)
     resampling = Resampling(target, paths, np.random.default_rng(rng), workers, progress)
     names = names_from(labels_of(reference)[1])
-    adjustment, residuals = learn_dynamics(rows, factors=True)
+    adjustment, residuals = learn_dynamics(rows, target.scanner.block, factors=True)
     constant = [names[j] if names else j for j in np.flatnonzero(adjustment.weights == 0).tolist()]
     if len(constant) == rows.shape[1]:
         raise ValueError("every column of reference is constant, so there is nothing to learn")
@@ -98,7 +93,10 @@ def calibrate_on(
             ConstantColumnWarning,
             stacklevel=2,
         )
-    _warn_of_ties(rows, target)
+    if scan == "multiscale":
+        adjustment = tightened(adjustment, rows, residuals, _SHARE_FOR_LEAPS * target.row_rate)
+    else:
+        _warn_of_ties(rows, target)
     return resampling.calibration(adjustment, residuals, names)
 
 
@@ -107,7 +105,7 @@ def _warn_of_ties(rows: Floats, target: Target) -> None:
     tied = np.mean((rows[1:] == rows[:-1]).all(axis=1))
     # A run of n equal rows starts at a given row with chance about (1 − tied) tied^(n − 1).
     allowed = _SHARE_FOR_TIES * target.row_rate
-    if (1 - tied) * tied ** (target.windows[0] - 1) > allowed:
+    if (1 - tied) * tied ** (target.scanner.windows[0] - 1) > allowed:
         enough = 1 + math.ceil(math.log(allowed / (1 - tied)) / math.log(tied))
         warnings.warn(
             f"{tied:.0%} of the reference's rows repeat the row before, so half a window will "

@@ -12,9 +12,8 @@ from gsr._calibration.simulation import Workers, simulate_paths
 from gsr._calibration.target import Target
 from gsr._calibration.widening import widen
 from gsr._inputs import Floats
-from gsr._noise.adjustment import Adjustment, winsorised
+from gsr._noise.adjustment import Adjustment
 from gsr._noise.dependence import narrowed
-from gsr._theory.spanning import scan_ratios
 
 # With fewer alarms than this among the paths, the thresholds would be mostly noise.
 FEWEST_ALARMS = 20
@@ -47,20 +46,22 @@ class Resampling:
         self, adjustment: Adjustment, residuals: Floats, columns: tuple[str, ...] | None
     ) -> Calibration:
         """Calibrate on shuffles of the `residuals` that `adjustment` left."""
-        target, windows = self.target, self.target.windows
-        residuals = narrowed(residuals)
+        target, scanner = self.target, self.target.scanner
+        windows = scanner.windows
+        if "sparse" not in scanner.tests:  # only that one looks at single variables
+            residuals = narrowed(residuals)
         # Drawing a row twice would make it its own neighbour, which shows in high dimensions.
         length = int(min(target.rows, len(residuals), max(_LONGEST_PATH, 5 * windows[-1])))
-        simulate = partial(_shuffled_maxima, residuals, adjustment.reach, length, target)
+        simulate = partial(_shuffled_maxima, residuals, adjustment, length, target)
         shape = length, residuals.shape[1]
         maxima = simulate_paths(simulate, self.paths, shape, self.rng, self.workers, self.progress)
         if adjustment.lags:
-            tamed = adjustment.winsorise(residuals[-5 * length :], windows)
-            by_test = maxima.reshape(self.paths, 2, -1, 3)
-            maxima = widen(by_test, tamed, windows, self.rng)
+            tamed = adjustment.winsorise(residuals[-5 * length :])
+            by_test = maxima.reshape(self.paths, 2, len(windows), -1)
+            maxima = widen(by_test, tamed, scanner, self.rng)
         ladder, rates, error = _ladder(maxima.reshape(self.paths, -1), length, target)
         return Calibration(
-            **vars(target),
+            **target.settings,
             dim=len(adjustment.centre),
             method="reference" if adjustment.lags else "permutation",
             paths=self.paths,
@@ -73,18 +74,23 @@ class Resampling:
 
 
 def _shuffled_maxima(
-    rows: Floats, reach: float, length: int, target: Target, count: int, rng: np.random.Generator
+    rows: Floats,
+    adjustment: Adjustment,
+    length: int,
+    target: Target,
+    count: int,
+    rng: np.random.Generator,
 ) -> Floats:
     orders = [rng.choice(len(rows), length, replace=False) for _ in range(count)]
-    paths = winsorised(rows[np.array(orders)], target.windows, reach)
-    return path_maxima(scan_ratios(paths, target.windows), length - target.early_rows(length))
+    paths = adjustment.winsorise(rows[np.array(orders)])
+    return path_maxima(target.scanner.along(paths), length - target.early_rows(length))
 
 
 def _ladder(results: Floats, length: int, target: Target) -> tuple[Floats, Floats, float]:
     """The thresholds and stricter ones, their rates, and the Monte Carlo error."""
     # The rows to be tested count as one more path, an extreme one, as in a permutation test.
     results = np.vstack([results, np.full_like(results[0], np.inf)])
-    paths = len(results)
+    paths, scanner = len(results), target.scanner
     maxima = Maxima(results, np.full(paths, 1 / paths), length, target)
     share, rate = maxima.share_for(), 1.0
     tests = maxima.whole.shape[1]
@@ -94,23 +100,12 @@ def _ladder(results: Floats, length: int, target: Target) -> tuple[Floats, Float
     start = maxima.thresholds(share)
     # Beyond `start`, each test's log-likelihood ratio is taken to have an exponential tail,
     # whose scale is the mean excess of the highest twentieth.
-    evidence = _to_evidence(maxima.whole.reshape(paths, -1, 3))
+    evidence = scanner.evidence_scale(maxima.whole.reshape(paths, len(scanner.windows), -1))
     largest = np.sort(np.where(np.isinf(evidence), 0, evidence), axis=0)[-paths // 20 :]
     scale = (largest[1:] - largest[0]).mean(axis=0)
     rates = 1 / 4.0 ** np.arange(4)
     steps = np.fmax(0, np.log(rate / rates))[:, None, None]
-    start = start.reshape(-1, 3)
-    ladder = np.where(steps > 0, _from_evidence(_to_evidence(start) + scale * steps), start)
+    start = start.reshape(scale.shape)
+    stricter = scanner.evidence_scale(scanner.evidence_scale(start) + scale * steps, back=True)
+    ladder = np.where(steps > 0, stricter, start)
     return ladder, rates, maxima.relative_error(start.ravel())
-
-
-def _to_evidence(ratios: Floats) -> Floats:
-    """The log-likelihood ratio of a change, up to a factor."""
-    variance = np.maximum(ratios[..., 1:], 1)
-    return np.log(np.concatenate([ratios[..., :1] / 2, (variance + 2 + 1 / variance) / 4], axis=-1))
-
-
-def _from_evidence(evidence: Floats) -> Floats:
-    with np.errstate(over="ignore"):
-        variance = np.exp(2 * np.arccosh(np.exp(evidence[..., 1:] / 2).clip(1)))
-        return np.concatenate([2 * np.exp(evidence[..., :1]), variance], axis=-1)

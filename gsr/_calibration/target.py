@@ -3,8 +3,11 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from gsr._inputs import as_count, as_probability, as_real, as_windows
+from gsr._theory.multiscale import FEWEST_ROWS, RIGHT_PARTS, Multiscale
+from gsr._theory.scanner import Centred, Scanner
 
 # Rarer alarms put the smallest window's thresholds beyond what float64 resolves.
 _RAREST = 1e-10
@@ -14,10 +17,16 @@ _RAREST = 1e-10
 class Target:
     """Either P(an alarm within `horizon` rows) = `alpha`, or a mean run length of `arl`."""
 
-    windows: tuple[int, ...]
+    scanner: Scanner
     alpha: float
     horizon: int | None
     arl: float | None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Those of a calibration that meets this target."""
+        scan = {"scan": self.scanner.name, "windows": self.scanner.windows}
+        return scan | {"alpha": self.alpha, "horizon": self.horizon, "arl": self.arl}
 
     @property
     def rows(self) -> float:
@@ -31,7 +40,7 @@ class Target:
 
     def early_rows(self, length: int) -> int:
         """The rows of a path after which false alarms come at a steady rate."""
-        full = 2 * self.windows[-1]
+        full = self.scanner.span
         return full + min(full // 4, (length - full) // 3)
 
     def excess(self, early: float, whole: float, length: int) -> float:
@@ -51,23 +60,33 @@ class Target:
             return (hazard + rate * (self.rows - length)) / -math.log1p(-self.alpha)
         if rate <= 0:
             return 0
-        early_run = settled - early * (settled - 2 * self.windows[0]) / 2
+        early_run = settled - early * (settled - self.scanner.block) / 2
         return self.arl / (early_run + (1 - early) / -math.expm1(-rate))
 
 
 def as_target(
-    windows: int | Iterable[int], alpha: float, horizon: int | None, arl: float | None
+    scan: str,
+    windows: int | Iterable[int] | None,
+    alpha: float,
+    horizon: int | None,
+    arl: float | None,
+    reference: float = math.inf,
 ) -> Target:
-    """Check what a calibration is asked for."""
+    """Check what a calibration is asked for. A `reference` of so many rows limits its windows."""
     if (horizon is None) == (arl is None):
         raise ValueError(
             "give either horizon (the rows over which alpha is spent) or arl (the mean number "
             f"of rows to a false alarm), got horizon={horizon!r} and arl={arl!r}"
         )
-    halves = as_windows(windows)
-    longest = halves[-1]
+    scanner = _scanner(scan, windows, horizon, arl, reference)
+    longest = scanner.windows[-1]
+    if reference < 3 * longest:
+        raise ValueError(
+            f"reference needs at least {3 * longest} rows for a window of {longest}, got "
+            f"{reference}; use a longer reference or shorter windows"
+        )
     target = Target(
-        halves,
+        scanner,
         as_probability(alpha),
         None if horizon is None else as_count(horizon, f"horizon (window {longest})", 2 * longest),
         None if arl is None else as_real(arl, f"arl (window {longest})", 4 * longest),
@@ -79,6 +98,35 @@ def as_target(
             f"resolve no fewer than {_RAREST:g}"
         )
     return target
+
+
+def _scanner(
+    scan: str,
+    windows: int | Iterable[int] | None,
+    horizon: int | None,
+    arl: float | None,
+    reference: float,
+) -> Scanner:
+    if scan == "multiscale":
+        if windows is not None:
+            raise ValueError(f"scan='multiscale' chooses its own windows, got windows={windows!r}")
+        if arl is None:
+            rows = min(reference / 2, as_count(horizon, "horizon", FEWEST_ROWS))
+        else:
+            rows = min(reference / 2, as_real(arl, "arl", 2 * FEWEST_ROWS) / 2)
+        if rows < FEWEST_ROWS:
+            raise ValueError(
+                f"reference needs at least {2 * FEWEST_ROWS} rows for this scan, got {reference}"
+            )
+        return Multiscale(tuple(n for n in RIGHT_PARTS if 2 * n <= rows))
+    if scan != "centred":
+        raise ValueError(f"scan must be 'centred' or 'multiscale', got {scan!r}")
+    if windows is None:
+        if reference == math.inf:
+            raise TypeError("give windows, such as [10, 20, 40], or scan='multiscale'")
+        span = as_count(horizon, "horizon", 4) if arl is None else as_real(arl, "arl", 8) * 0.75
+        windows = default_windows(min(reference / 2.5, span))
+    return Centred(as_windows(windows))
 
 
 def default_windows(rows: float) -> tuple[int, ...]:

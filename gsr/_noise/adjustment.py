@@ -1,13 +1,16 @@
 """What a calibration from data does to rows before they are scanned."""
 
+from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import reduce
+from operator import add, mul
 
 import numpy as np
 
 from gsr._inputs import Floats
+from gsr._noise.winsorising import Bounds, winsorised
 
-Windows = tuple[int, ...]
 RowStream = Callable[[Floats], Iterable[Floats]]
 
 
@@ -22,12 +25,27 @@ class Adjustment:
     """Orthonormal columns (d, k): directions in which the variables move together."""
     filters: Floats
     """A row for each lag from 0, and a column for each variable and then each factor."""
-    reach: float
+    block: int = 0
+    """How many rows share their bounds."""
+    reach: float = np.inf
     """How far from the centre a row may lie, in median distances."""
+    box: float | None = None
+    """Likewise for a row's largest entry."""
+    leap: float | None = None
+    """A move so many times the usual one is spared, if the rows stay where it took them."""
 
     @property
     def lags(self) -> int:
         return len(self.filters) - 1
+
+    @property
+    def lookback(self) -> int:
+        """The most by which `first_input` can precede its position."""
+        return 2 * self.block + self.lags
+
+    def first_input(self, position: int) -> int:
+        """The oldest row on which the adjusted row at `position` depends."""
+        return self.block * max(0, (position - self.lags) // self.block - 1)
 
     def standardise(self, rows: Floats) -> Floats:
         return (rows - self.centre) * self.weights
@@ -35,14 +53,40 @@ class Adjustment:
     def whiten(self, rows: Floats) -> Floats:
         """The unpredictable part of each row after the first `lags`, on an even scale."""
         parts = split_factors(self.standardise(rows), self.factors)
-        count, dim = max(0, len(rows) - self.lags), len(self.centre)
-        filtered = np.zeros((count, parts.shape[1]))
-        for start, coefficients in enumerate(self.filters[::-1]):
+        count = max(0, len(rows) - self.lags)
+        filtered = self.filters[-1] * parts[:count]
+        for start, coefficients in enumerate(self.filters[-2::-1] if self.lags else (), start=1):
             filtered += coefficients * parts[start : start + count]
-        return filtered[:, :dim] + filtered[:, dim:] @ self.factors.T
+        return join_factors(filtered, self.factors)
 
-    def winsorise(self, whitened: Floats, windows: Windows) -> Floats:
-        return winsorised(whitened, windows, self.reach)
+    def winsorise(self, whitened: Floats) -> Floats:
+        return winsorised(whitened, self.block, self.reach, self.box)
+
+    def adjust(self, rows: Floats) -> Floats:
+        """The rows as a scan sees them.
+
+        Where rows follow their past closely, a step shows in one row alone, which winsorising
+        hides. So a leap takes the place of the next row, once that has shown it to be no glitch.
+        """
+        whitened = self.whiten(rows)
+        tamed = self.winsorise(whitened)
+        if self.leap:
+            caught = np.flatnonzero((tamed != whitened)[:-1].any(axis=1))
+            for k in caught[caught >= self.block].tolist():
+                if self.leapt(rows[k + self.lags + 1 - self.block : k + self.lags + 2]):
+                    tamed[k + 1] = whitened[k]
+        return tamed
+
+    def moves(self, rows: Floats) -> Floats:
+        """The length of each step from a row to the next, in units of the innovations."""
+        steps = (rows[1:] - rows[:-1]) * (self.weights * self.filters[0, : len(self.weights)])
+        return np.sqrt(np.vecdot(steps, steps))
+
+    def leapt(self, rows: Floats) -> bool:
+        """Whether the last move but one dwarfs those before it, and is not undone."""
+        *earlier, move, after = self.moves(rows).tolist()
+        usual = sorted(earlier)[len(earlier) // 2]
+        return move > 2 * max(earlier[-1], after) and move > self.leap * usual > 0
 
     def without_spikes(self, rows: Floats) -> Floats:
         """Replace each lone wild row by the next. The last row stays: it may be the change."""
@@ -52,116 +96,66 @@ class Adjustment:
         lone = apart > 10 * np.maximum(np.append(0, across), np.median(steps) or np.inf)
         return rows[np.arange(len(rows)) + np.append(lone, False)]
 
-    def first_input(self, position: int, windows: Windows) -> int:
-        """The oldest row on which the adjusted row at `position` depends."""
-        block = _block_rows(windows)
-        return block * max(0, (position - self.lags) // block - 1)
-
-    def lookback(self, windows: Windows) -> int:
-        """The most by which `first_input` can precede its position."""
-        return 2 * _block_rows(windows) + self.lags
-
-    def stream(self, windows: Windows) -> RowStream:
+    def stream(self) -> RowStream:
         """A function that takes rows one at a time, and returns the adjusted ones now ready."""
-        return RowAdjuster(self, windows).push
+        return RowAdjuster(self).push
 
 
 class NoAdjustment:
     """The adjustment of a Gaussian calibration: every step leaves the rows as they are."""
 
-    lags = 0
+    lags = lookback = 0
 
     def standardise(self, rows: Floats) -> Floats:
         return rows
 
-    whiten = without_spikes = standardise
+    whiten = winsorise = adjust = without_spikes = standardise
 
-    def winsorise(self, whitened: Floats, windows: Windows) -> Floats:
-        return whitened
-
-    def first_input(self, position: int, windows: Windows) -> int:
+    def first_input(self, position: int) -> int:
         return max(0, position)
 
-    def lookback(self, windows: Windows) -> int:
-        return 0
-
-    def stream(self, windows: Windows) -> RowStream:
+    def stream(self) -> RowStream:
         return lambda row: (row,)
 
 
 def split_factors(rows: Floats, factors: Floats) -> Floats:
     """What the factors leave of each variable, followed by the factors' own scores."""
-    scores = rows @ factors
-    return np.hstack([rows - scores @ factors.T, scores])
-
-
-def _block_rows(windows: Windows) -> int:
-    """The rows that share one ball: as many as the shortest whole window."""
-    return 2 * windows[0]
-
-
-def winsorised(rows: Floats, windows: Windows, reach: float) -> Floats:
-    """Pull each of `rows` (..., length, d) into the ball that the block before it spans.
-
-    A fixed ball would go blind once the stream had drifted out of it. The first block has no
-    predecessor and uses its own ball, centred so that its own outliers cannot move it.
-    """
-    *stack, length, dim = rows.shape
-    block = _block_rows(windows)
-    if length < block:
+    if not factors.size:
         return rows
-    blocks = rows[..., : length - length % block, :].reshape(*stack, -1, block, dim)
-    centres, radii = ball(blocks, reach)
-    own = ball(blocks[..., :1, :, :], reach, robust=True)
-    centres, radii = np.concatenate([own[0], centres], -2), np.concatenate([own[1], radii], -1)
-    previous = np.arange(length) // block
-    return _into_balls(rows, centres[..., previous, :], radii[..., previous])
+    scores = rows.dot(factors)
+    return np.concatenate([rows - scores.dot(factors.T), scores], axis=-1)
 
 
-def ball(rows: Floats, reach: float, *, robust: bool = False) -> tuple[Floats, Floats]:
-    """The centre of `rows` (..., m, d), and the radius beyond which a new row is an outlier."""
-    m = rows.shape[-2]
-    # Subtracting a row first gives a constant block a radius of exactly 0.
-    offsets = rows - rows[..., :1, :]
-    shift = np.median(offsets, axis=-2) if robust else np.einsum("...ij->...j", offsets) / m
-    offsets -= shift[..., None, :]
-    # A new row lies further from the centre than those that the centre was fitted to.
-    typical = np.sqrt(np.median(np.vecdot(offsets, offsets), axis=-1) * (m + 1) / (m - 1))
-    return rows[..., 0, :] + shift, reach * np.where(typical > 0, typical, np.inf)
-
-
-def _into_balls(rows: Floats, centres: Floats, radii: Floats) -> Floats:
-    """Move the rows that lie outside their balls onto the surface."""
-    offsets = rows - centres
-    distances = np.sqrt(np.vecdot(offsets, offsets))
-    outside = distances > radii
-    tamed = rows.copy()
-    tamed[outside] = centres[outside] + offsets[outside] * (
-        radii[outside] / distances[outside]
-    ).reshape(-1, 1)
-    return tamed
+def join_factors(parts: Floats, factors: Floats) -> Floats:
+    dim = len(factors)
+    return parts[..., :dim] + parts[..., dim:].dot(factors.T) if factors.size else parts
 
 
 class RowAdjuster:
-    """`whiten` and then `winsorised`, for rows that arrive one at a time."""
+    """`Adjustment.adjust`, for rows that arrive one at a time."""
 
-    def __init__(self, adjustment: Adjustment, windows: Windows) -> None:
-        self._adjustment, self._windows, self._block = adjustment, windows, _block_rows(windows)
-        self._recent: list[Floats] = []
-        self._unfinished: list[Floats] = []
-        self._ball: tuple[Floats, Floats] | None = None
+    def __init__(self, adjustment: Adjustment) -> None:
+        self._adjustment, self._bounds, self._caught = adjustment, None, None
+        self._rows: deque[Floats] = deque(maxlen=adjustment.block + 1)
+        self._parts: deque[Floats] = deque(maxlen=adjustment.lags + 1)
+        self._filters, self._unfinished = list(adjustment.filters[::-1]), []
 
-    def push(self, row: Floats) -> Floats:
+    def push(self, row: Floats) -> Iterable[Floats]:
         """Return the adjusted rows that this one completes: none, one, or the first block."""
-        self._recent = [*self._recent, row.copy()][-self._adjustment.lags - 1 :]
-        whitened = self._adjustment.whiten(np.array(self._recent))
-        self._unfinished.extend(whitened)
-        ready = whitened[:0]
-        if self._ball is not None:
-            ready = _into_balls(whitened, self._ball[0][None], self._ball[1][None])
-        if len(self._unfinished) == self._block:
+        adjustment, ready = self._adjustment, ()
+        self._rows.append(row)
+        self._parts.append(split_factors(adjustment.standardise(row), adjustment.factors))
+        if len(self._parts) < len(self._filters):
+            return ready
+        filtered = reduce(add, map(mul, self._filters, self._parts))
+        self._unfinished.append(whitened := join_factors(filtered, adjustment.factors))
+        if self._bounds:
+            tamed = self._bounds.pull(whitened) if self._bounds.excludes(whitened) else whitened
+            leapt = self._caught is not None and adjustment.leapt(np.array(self._rows))
+            ready = (self._caught if leapt else tamed,)
+            self._caught = whitened if adjustment.leap and tamed is not whitened else None
+        if len(self._unfinished) == adjustment.block:
             finished, self._unfinished = np.array(self._unfinished), []
-            if self._ball is None:
-                ready = self._adjustment.winsorise(finished, self._windows)
-            self._ball = ball(finished, self._adjustment.reach)
+            ready = ready or adjustment.winsorise(finished)
+            self._bounds = Bounds.of(finished, adjustment.reach, adjustment.box)
         return ready

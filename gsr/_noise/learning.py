@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gsr._inputs import Floats
 from gsr._noise.adjustment import Adjustment, split_factors
@@ -11,16 +12,18 @@ _MOST_FACTORS = 10
 _MOST_LAGS = 10
 # A variable that its past or the factors predict almost exactly is magnified at most 1000 times.
 _LEAST_VARIANCE = 1e-6
+# Shuffles show what winsorised rows do if they are this share of the reference, and this many.
+_OFTEN, _OFTEN_ROWS = 0.02, 10
 
 
-def learn_scales(rows: Floats) -> tuple[Adjustment, Floats]:
+def learn_scales(rows: Floats, block: int) -> tuple[Adjustment, Floats]:
     """An adjustment that ignores the order of the rows, and the rows after it."""
     adjustment = _fit(without_glitches(rows), factors=0, lags=0)
     residuals = adjustment.whiten(rows)
-    return replace(adjustment, reach=_reach(residuals)), residuals
+    return replace(adjustment, block=block, reach=_reach(residuals)), residuals
 
 
-def learn_dynamics(rows: Floats, *, factors: bool) -> tuple[Adjustment, Floats]:
+def learn_dynamics(rows: Floats, block: int, *, factors: bool) -> tuple[Adjustment, Floats]:
     """An adjustment for serial dependence too, and residuals like those of future rows.
 
     Residuals of the rows that a model was fitted to are too well behaved. So each half of the
@@ -36,7 +39,27 @@ def learn_dynamics(rows: Floats, *, factors: bool) -> tuple[Adjustment, Floats]:
         for part in (tamed[:half], tamed[half:])
     )
     residuals = np.vstack([late.whiten(rows[:half]), early.whiten(rows[half - early.lags :])])
-    return replace(adjustment, reach=_reach(residuals)), residuals
+    return replace(adjustment, block=block, reach=_reach(residuals)), residuals
+
+
+def tightened(adjustment: Adjustment, rows: Floats, residuals: Floats, rate: float) -> Adjustment:
+    """Winsorise so often that no new row can outdo the reference's, except in a leap.
+
+    A test of the last few rows is ruled by the largest, and shuffles never show a row larger than
+    the reference had. Leaps may occur by chance at `rate` a row.
+    """
+    share = 1 - max(_OFTEN, _OFTEN_ROWS / len(residuals))
+    sizes = np.linalg.norm(residuals, axis=1), np.abs(residuals).max(axis=1)
+    (median, typical), (high, largest) = np.quantile(sizes, [0.5, share], axis=1)
+    if median == 0:
+        return adjustment
+    # Beyond their ninth decile, the moves are taken to have Pareto's tail (Hill's estimator).
+    runs = sliding_window_view(adjustment.moves(rows), adjustment.block - 1)
+    usual = np.median(runs[:, :-1], axis=1)
+    logs = np.log(np.maximum(runs[:, -1] / np.where(usual > 0, usual, np.inf), 1))
+    top = np.sort(logs)[-max(_OFTEN_ROWS, len(logs) // 10) :]
+    leap = np.exp(top[0] + (top[1:] - top[0]).mean() * np.log(len(top) / len(logs) / rate))
+    return replace(adjustment, reach=high / median, box=largest / typical, leap=float(leap))
 
 
 def _fit(rows: Floats, factors: int, lags: int) -> Adjustment:
@@ -49,7 +72,7 @@ def _fit(rows: Floats, factors: int, lags: int) -> Adjustment:
         directions = np.linalg.svd(standard, full_matrices=False).Vh[:factors].T.copy()
     filters, variances = _burg(split_factors(standard, directions), lags)
     filters /= np.sqrt(variances[-1])
-    return Adjustment(rows[0] + offsets.mean(axis=0), weights, directions, filters, np.inf)
+    return Adjustment(rows[0] + offsets.mean(axis=0), weights, directions, filters)
 
 
 def without_glitches(rows: Floats) -> Floats:

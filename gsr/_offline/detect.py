@@ -14,7 +14,7 @@ from gsr._calibration.target import as_target, default_windows
 from gsr._inputs import Seed, as_count, as_rows, as_windows, labels_of
 from gsr._offline.hindsight import Hindsight
 from gsr._offline.segment import SHORTEST_SEGMENT, segment
-from gsr._online.scan import scan
+from gsr._online.blocks import scan_table
 from gsr._report.change import Change
 from gsr._report.detection import Detection, Settings
 
@@ -96,7 +96,7 @@ def detect(
                 "n_changes is for a table on its own, but a calibration reports whatever crosses "
                 "its thresholds; give one or the other"
             )
-        changes, settings = list(scan(X, calibration)), calibration
+        changes, settings = list(scan_table(X, calibration)), calibration
     else:
         changes, settings = _on_its_own(X, windows, alpha, n_changes, rng, progress)
     if index is not None:
@@ -117,14 +117,14 @@ def _on_its_own(
 ) -> tuple[list[Change], Hindsight]:
     halves = None if windows is None else as_windows(windows)
     rows, names = as_rows(X, "X", 2 * halves[-1] if halves else 8), names_from(labels_of(X)[1])
-    target = as_target(halves or default_windows(len(rows)), alpha, len(rows), None)
+    target = as_target("centred", halves or default_windows(len(rows)), alpha, len(rows), None)
     now, later = map(np.random.default_rng, np.random.default_rng(rng).integers(2**63, size=2))
     resampling = Resampling(target, default_paths(target.alpha), later, 1, progress)
     changes, caveat = segment(
         rows,
         names or range(rows.shape[1]),
         narrowest=2 * halves[0] if halves else min(2 * SHORTEST_SEGMENT, len(rows)),
-        windows=target.windows,
+        windows=target.scanner.windows,
         alpha=target.alpha,
         n_changes=None if n_changes is None else as_count(n_changes, "n_changes", 0),
         rng=now,

@@ -24,7 +24,7 @@ class Hindsight:
 
     @property
     def windows(self) -> tuple[int, ...]:
-        return self.resampling.target.windows
+        return self.resampling.target.scanner.windows
 
     @property
     def alpha(self) -> float:
@@ -34,15 +34,21 @@ class Hindsight:
     def method(self) -> str:
         if len(self.rows) < max(20, 3 * self.windows[-1]):
             return "permutation"
-        adjustment, residuals = learn_scales(self._quiet)
-        score = dependence(adjustment.winsorise(residuals, self.windows), self.windows[-1])
+        adjustment, residuals = learn_scales(self._quiet, self._block)
+        score = dependence(adjustment.winsorise(residuals), self.windows[-1])
         return "reference" if score > EVIDENT else "permutation"
 
     def learn(self) -> Calibration:
         if self.method == "permutation":
-            return self.resampling.calibration(*learn_scales(self._quiet), self.columns)
-        adjustment, residuals = learn_dynamics(self._quiet, factors=False)
+            return self.resampling.calibration(
+                *learn_scales(self._quiet, self._block), self.columns
+            )
+        adjustment, residuals = learn_dynamics(self._quiet, self._block, factors=False)
         return self.resampling.calibration(adjustment, residuals, self.columns)
+
+    @property
+    def _block(self) -> int:
+        return self.resampling.target.scanner.block
 
     @cached_property
     def _quiet(self) -> Floats:

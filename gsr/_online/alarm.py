@@ -5,7 +5,7 @@ answer always comes from here, which is why the two agree to the last digit.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -14,77 +14,62 @@ from gsr._inputs import Floats
 from gsr._online.locate import best_split, restore_runs
 from gsr._report.change import Change
 from gsr._report.measure import measure
-from gsr._theory.laws import upper_quantiles, upper_tails
-from gsr._theory.spanning import KINDS, window_ratios
+from gsr._theory.splits import between_squares
+
+# An alarm need not wait once one kind of change leads the other by so much deviance.
+_CLEAR_LEAD = 6
 
 
 def decide(
     calibration: Calibration, rows: Floats, row: int, names: Sequence[str] | None
 ) -> Change | None:
     """Report a change if `row` raises an alarm. `rows` run from its `first_row_needed` to it."""
-    recent = calibration.adjusted(rows)[-2 * calibration.windows[-1] :]
-    crossings = _crossings(calibration, recent)
-    if not crossings:
+    scanner, adjusted = calibration.scanner, calibration.adjustment().adjust(rows)
+    for waited in range(scanner.patience, -1, -1):
+        if crossings := list(calibration.crossings(adjusted[: max(0, len(adjusted) - waited)])):
+            break
+    else:
         return None
-    widest, *_ = crossings[-1]
-    earliest = len(recent) - 2 * widest + 1
-    split, kind, recent = _locate(calibration, rows, len(recent), earliest)
-    window, statistic, value, threshold, _ = crossings[0]
-    first = row + 1 - len(recent)
+    count, widest = min(len(adjusted), scanner.span), crossings[-1][0]
+    earliest = max(2, count - waited - scanner.rows_needed(widest) + 1)
+    columns: Any = slice(None)
+    if all(scanner.tests[test] == "sparse" for _, test, *_ in crossings):
+        # The noise of the other variables would drown the one that moved.
+        columns = [between_squares(adjusted[-count:], np.array([count - waited - widest])).argmax()]
+    split, kind, lead, recent = _locate(calibration, rows, count, earliest, columns)
+    # A row or two can raise an alarm, but may not show whether the mean or the variance changed.
+    if lead < _CLEAR_LEAD and max(waited, count - split - 1) < scanner.patience:
+        return None
+    window, test, value, threshold, _ = crossings[0]
+    first = row + 1 - count
     return Change(
         index=first + split,
         kind=kind,
         detected_at=row,
-        p_value=min(p for *_, p in crossings),
+        p_value=min(calibration.scan_p_value(n, k, level) for n, k, *_, level in crossings),
         window=window,
-        statistic=statistic,
-        value=value,
-        threshold=threshold,
-        interval=(first + max(earliest, 2), row),
+        statistic=scanner.tests[test],
+        value=float(value),
+        threshold=float(threshold),
+        interval=(first + earliest, row),
         **measure(recent[:split], recent[split:], kind, names or range(calibration.dim)),
     )
 
 
 def _locate(
-    calibration: Calibration, rows: Floats, count: int, earliest: int
-) -> tuple[int, str, Floats]:
-    """The best split of the last `count` rows and its kind, and those rows as it shows in them."""
+    calibration: Calibration, rows: Floats, count: int, earliest: int, columns: Any
+) -> tuple[int, str, float, Floats]:
+    """The `best_split` of the last `count` rows, and those rows as the change shows in them."""
     adjustment = calibration.adjustment()
     rows = adjustment.without_spikes(rows)
     whitened = adjustment.whiten(rows)
-    recent = restore_runs(adjustment.winsorise(whitened, calibration.windows), whitened)[-count:]
+    recent = restore_runs(adjustment.winsorise(whitened), whitened)[-count:, columns]
     standard = adjustment.standardise(rows[-count:])
-    split, kind = best_split(recent, earliest)
+    split, kind, lead = best_split(recent, earliest)
     if kind == "var_up":
         # An autoregression takes `lags` rows to settle after a shift, which looks like variance.
         settled = np.delete(recent, slice(split, split + adjustment.lags), axis=0)
-        if best_split(settled if len(settled) > split + 1 else standard, split) == (split, "mean"):
+        settled = settled if len(settled) > split + 1 else standard[:, columns]
+        if best_split(settled, split)[:2] == (split, "mean"):
             kind = "mean"
-    return split, kind, standard if kind == "mean" else whitened[-count:]
-
-
-def _crossings(
-    calibration: Calibration, recent: Floats
-) -> list[tuple[int, str, float, float, float]]:
-    """The window, kind, value, threshold and p-value of each ratio above its threshold."""
-    crossings, dim = [], calibration.dim
-    for n, thresholds in calibration.thresholds.items():
-        if len(recent) < 2 * n:
-            break
-        window = recent[-2 * n :]
-        values = window_ratios(window)
-        live = int((window != window[0]).any(axis=0).sum())
-        # Constant columns add no degrees of freedom: keep the level, not the threshold.
-        reduced = calibration.method == "gaussian" and 0 < live < dim
-        limits = _equally_rare(n, thresholds, dim, live) if reduced else thresholds
-        for k in np.flatnonzero(values > np.maximum(limits, thresholds)).tolist():
-            comparable = _equally_rare(n, tuple(values), live, dim) if reduced else values
-            p = calibration.scan_p_value(n, k, comparable[k])
-            crossings.append((n, KINDS[k], float(values[k]), limits[k], p))
-    return crossings
-
-
-@lru_cache(maxsize=256)
-def _equally_rare(n: int, ratios: tuple[float, ...], dim: int, other_dim: int) -> list[float]:
-    """The ratios that are as rare in `other_dim` dimensions as these are in `dim`."""
-    return list(upper_quantiles(n, other_dim, upper_tails(n, dim, ratios)).tolist())
+    return split, kind, lead, standard if kind == "mean" else whitened[-count:]

@@ -1,6 +1,6 @@
 """Watch a stream, one row at a time."""
 
-from collections import deque
+import math
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from gsr._calibration.calibration import Calibration, as_calibration, from_field
 from gsr._calibration.columns import column_order, names_from
 from gsr._inputs import LARGEST, Floats, as_numbers, require_finite
 from gsr._online.alarm import decide
-from gsr._online.screen import Screen
+from gsr._online.screen import screen_for
 from gsr._report.change import Change
 
 
@@ -41,11 +41,11 @@ class Detector:
 
     def __init__(self, calibration: Calibration) -> None:
         self._calibration = as_calibration(calibration)
-        thresholds = calibration.screening_thresholds()
-        self._screen = Screen(calibration.dim, calibration.windows, thresholds)
-        self._rows: deque[Floats] = deque(maxlen=calibration.most_rows_needed())
-        self._seen = 0
-        self._restart()
+        # The state is the rows, in a ring with one place to spare, and the position: the first
+        # row since the last alarm, and the next row. Everything else can be rebuilt from those.
+        self._ring: list[Any] = [None] * (calibration.most_rows_needed() + 1)
+        self._position = 0, 0
+        self._watch: _Watch | None = None
 
     @property
     def calibration(self) -> Calibration:
@@ -55,7 +55,7 @@ class Detector:
     @property
     def rows_seen(self) -> int:
         """How many rows have been accepted, which is also the position of the next."""
-        return self._seen
+        return self._position[1]
 
     def update(self, row: ArrayLike) -> Change | None:
         """Take the next row, and return a :class:`Change` if it raises an alarm.
@@ -71,13 +71,21 @@ class Detector:
             For NaN, infinity or a wrong shape. The detector is then as it was.
         """
         values, names = self._checked(row)
-        self._seen += 1
-        if not self._push(values):
-            return None
-        change = decide(self._calibration, self._needed_rows(), self._seen - 1, names)
-        if change:
-            self._restart()
-        return change
+        start, seen = self._position
+        try:
+            watch = self._watch = self._watch or _Watch(self._calibration, self._rows(start, seen))
+            self._ring[seen % len(self._ring)] = values
+            change = None
+            if watch.push(values):
+                change = decide(self._calibration, self._rows(start, seen + 1), seen, names)
+            if change:
+                self._position, self._watch = (seen + 1, seen + 1), None
+            else:
+                self._position = start, seen + 1
+            return change
+        except BaseException:  # such as Ctrl-C: the caller has no answer, so the row never came
+            self._position, self._watch = (start, seen), None
+            raise
 
     def save(self, path: storage.PathLike) -> None:
         """Write the calibration and the state to a file, which is replaced whole or not at all."""
@@ -89,23 +97,15 @@ class Detector:
         return storage.load(path, "Detector", _restored)
 
     def _fields(self) -> storage.Fields:
-        state = {"rows": self._needed_rows(), "rows_seen": self._seen, "start": self._start}
+        start, seen = self._position
+        state = {"rows": self._rows(start, seen), "rows_seen": seen, "start": start}
         return to_fields(self._calibration) | state
 
-    def _restart(self) -> None:
-        self._start = self._seen
-        self._rows.clear()
-        self._screen.clear()
-        self._adjust = self._calibration.adjusted_stream()
-
-    def _push(self, row: Floats) -> bool:
-        self._rows.append(row)
-        return any([self._screen.push(ready) for ready in self._adjust(row)])
-
-    def _needed_rows(self) -> Floats:
-        count = self._seen - self._calibration.first_row_needed(self._start, self._seen - 1)
-        rows = list(self._rows)[len(self._rows) - count :]
-        return np.array(rows).reshape(count, self._calibration.dim)
+    def _rows(self, start: int, seen: int) -> Floats:
+        """The rows that a decision needs, once `seen` rows have come."""
+        needed = range(self._calibration.first_row_needed(start, seen - 1), seen)
+        rows = [self._ring[row % len(self._ring)] for row in needed]
+        return np.array(rows).reshape(len(rows), self._calibration.dim)
 
     def _checked(self, row: Any) -> tuple[Floats, tuple[str, ...] | None]:
         """Return a private float64 copy of the row, and the names of its variables."""
@@ -121,15 +121,32 @@ class Detector:
         values = row.astype(float)
         # One product stands in for a test of each value: NaN and infinity both fail it.
         if not np.vdot(values, values) <= LARGEST**2:
-            require_finite(values[None], "the stream", None, names, self._seen)
+            require_finite(values[None], "the stream", None, names, self.rows_seen)
         return values, names
+
+
+class _Watch:
+    """Adjust and screen each row. A doubt lasts as long as an alarm may wait."""
+
+    def __init__(self, calibration: Calibration, rows: Floats) -> None:
+        self._adjust, self._screen = calibration.adjustment().stream(), screen_for(calibration)
+        self._patience, self._quiet = calibration.scanner.patience, math.inf
+        for row in rows:
+            self.push(row)
+
+    def push(self, row: Floats) -> bool:
+        for ready in self._adjust(row):
+            self._quiet = 0 if self._screen.push(ready) else self._quiet + 1
+        return self._quiet <= self._patience
 
 
 def _restored(fields: storage.Fields) -> Detector:
     detector = Detector(from_fields(fields))
-    for row in fields["rows"]:
-        detector._push(row)
-    detector._seen, detector._start = fields["rows_seen"], fields["start"]
-    if not np.array_equal(detector._needed_rows(), fields["rows"]):
+    rows, (start, seen) = fields["rows"], (fields["start"], fields["rows_seen"])
+    needed = range(detector.calibration.first_row_needed(start, seen - 1), seen)
+    if rows.shape != (len(needed), detector.calibration.dim):
         raise ValueError("its rows do not match its position in the stream")
+    for number, row in zip(needed, rows, strict=True):
+        detector._ring[number % len(detector._ring)] = row
+    detector._position = start, seen
     return detector

@@ -8,10 +8,11 @@ import numpy as np
 
 from gsr._inputs import Floats
 from gsr._theory.running import EPSILON
+from gsr._theory.splits import split_moments
 
 
-def best_split(rows: Floats, earliest: int) -> tuple[int, str]:
-    """The split of `rows`, from `earliest` on, and the kind with the highest likelihood.
+def best_split(rows: Floats, earliest: int) -> tuple[int, str, float]:
+    """The likeliest split of `rows` from `earliest` on, its kind, and its lead over the other.
 
     A split leaves three independent sums of squares: within the left part, within the right, and
     between their means. A change of mean frees the third; a change of variance ties it to the
@@ -20,10 +21,8 @@ def best_split(rows: Floats, earliest: int) -> tuple[int, str]:
     m = len(rows)
     left = np.arange(max(earliest, 2), m)
     right = m - left
-    left_means, left_squares = (part[left - 1] for part in _growing_moments(rows))
-    right_means, right_squares = (part[right - 1] for part in _growing_moments(rows[::-1]))
-    gaps = (rows[-1] - rows[0]) + right_means - left_means
-    squares = np.array([left_squares, right_squares, left * right / m * np.vecdot(gaps, gaps)])
+    *within, gaps = split_moments(rows, left)
+    squares = np.array([*within, left * right / m * np.vecdot(gaps, gaps)])
     # The floor keeps the logarithms finite when a part is constant.
     squares = np.maximum(squares / squares.sum(axis=0).max(), EPSILON**2)
     freedom = np.array([left - 1, right - 1, np.ones_like(left)])
@@ -35,22 +34,15 @@ def best_split(rows: Floats, earliest: int) -> tuple[int, str]:
     model, best = np.unravel_index(np.argmin(deviance), np.shape(deviance))
     rises = rescaled[1, best] > rescaled[0, best]
     if right[best] == 1 and rises:  # one row fits both models equally well
-        return int(left[best]), "var_up" if _looks_like_noise(gaps[best]) else "mean"
-    return int(left[best]), "mean" if model == 0 else "var_up" if rises else "var_down"
+        return int(left[best]), "var_up" if _looks_like_noise(gaps[best]) else "mean", 0
+    kind = "mean" if model == 0 else "var_up" if rises else "var_down"
+    return int(left[best]), kind, rows.shape[1] * np.ptp(np.min(deviance, axis=1))
 
 
 def restore_runs(tamed: Floats, rows: Floats) -> Floats:
     """Undo winsorising where it caught neighbours: a run of outliers is the change itself."""
     caught = np.pad((tamed != rows).any(axis=1), 1)
     return np.where((caught[:-2] | caught[2:])[:, None], rows, tamed)
-
-
-def _growing_moments(rows: Floats) -> tuple[Floats, Floats]:
-    """The mean, less the first row, and the sum of squares about it, of rows[:1], rows[:2], ..."""
-    offsets = rows - rows[0]
-    counts = np.arange(1, len(rows) + 1)
-    means = offsets.cumsum(axis=0) / counts[:, None]
-    return means, np.vecdot(offsets, offsets).cumsum() - counts * np.vecdot(means, means)
 
 
 def _two_variances(squares: Floats, freedom: Floats, mix: Floats) -> Floats:

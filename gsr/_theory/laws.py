@@ -123,17 +123,21 @@ def degrees_of_freedom(n: ArrayLike, d: float) -> tuple[Floats, Floats]:
 
 def upper_quantiles(n: ArrayLike, d: float, level: ArrayLike) -> Floats:
     """The ratios exceeded with probability `level`; the last axis is the kind."""
-    top, bottom = degrees_of_freedom(n, d)
-    # For independent χ² variables, bottom / (top + bottom) is Beta; its lower tail keeps
-    # full precision at tiny levels.
-    share = special.betaincinv(bottom / 2, top / 2, level)
-    with np.errstate(divide="ignore", over="ignore"):
-        odds = (1 - share) / share
-    return odds * [2, 1, 1] + [2, 0, 0]
+    return odds_quantile(*degrees_of_freedom(n, d), level) * [2, 1, 1] + [2, 0, 0]
 
 
 def upper_tails(n: ArrayLike, d: float, ratio: ArrayLike) -> Floats:
     """The probability of exceeding `ratio`: the inverse of `upper_quantiles`."""
-    top, bottom = degrees_of_freedom(n, d)
-    odds = (np.asarray(ratio) - [2, 0, 0]) / [2, 1, 1]
+    return odds_tail(*degrees_of_freedom(n, d), (np.asarray(ratio) - [2, 0, 0]) / [2, 1, 1])
+
+
+@np.errstate(divide="ignore", over="ignore")
+def odds_quantile(top: Floats, bottom: Floats, level: ArrayLike) -> Floats:
+    """What χ²(`top`) over an independent χ²(`bottom`) exceeds with probability `level`."""
+    # The denominator's share of their sum is Beta, whose lower tail keeps its digits.
+    share = special.betaincinv(bottom / 2, top / 2, level)
+    return (1 - share) / share
+
+
+def odds_tail(top: Floats, bottom: Floats, odds: Floats) -> Floats:
     return special.betainc(bottom / 2, top / 2, 1 / (1 + odds))

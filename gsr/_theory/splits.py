@@ -27,6 +27,19 @@ def between_squares(rows: Floats, left: Positions) -> Floats:
     return sums
 
 
+def split_moments(rows: Floats, left: Positions) -> tuple[Floats, Floats, Floats]:
+    """For each length of the left part: the sum of squares within each part, and their gap."""
+
+    def growing(rows: Floats, counts: Positions) -> tuple[Floats, Floats]:
+        offsets = rows - rows[0]  # each part from its own end, so that no jump costs it digits
+        means = offsets.cumsum(axis=0)[counts - 1] / counts[:, None]
+        squares = np.vecdot(offsets, offsets).cumsum()[counts - 1]
+        return means, squares - counts * np.vecdot(means, means)
+
+    before, after = growing(rows, left), growing(rows[::-1], len(rows) - left)
+    return before[1], after[1], (rows[-1] - rows[0]) + after[0] - before[0]
+
+
 def variance_gain(left: Positions, before: Floats, right: Positions, after: Floats) -> Floats:
     """Twice the log-likelihood ratio of two variances against one, for one variable.
 
@@ -34,6 +47,14 @@ def variance_gain(left: Positions, before: Floats, right: Positions, after: Floa
     """
     pooled = (left * before + right * after) / (left + right)
     return np.log(pooled / before) * left + np.log(pooled / after) * right
+
+
+def signed_root(f: Floats, top: Floats, bottom: Floats) -> Floats:
+    """A nearly Gaussian score for an F(`top`, `bottom`) ratio: the root of its `variance_gain`."""
+    # A constant part makes the ratio 0 or infinite, and a constant window 0 / 0.
+    f = np.where(f == f, f, 1).clip(1e-16, 1e16)
+    gain = (top + bottom) * np.log1p((f - 1) * (top / (top + bottom))) - top * np.log(f)
+    return np.copysign(np.sqrt(np.abs(gain)), f - 1)
 
 
 def f_to_chi_squared(f: Floats, freedom: Floats) -> Floats:

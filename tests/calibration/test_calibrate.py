@@ -86,7 +86,7 @@ def test_p_values_are_the_scan_s_tail_probabilities():
 
 
 def test_the_bartlett_factor_has_the_gram_matrix_of_gaussian_rows():
-    rows = gaussian_rows(4000, 4, 9, np.random.default_rng(0))
+    rows = gaussian_rows(4000, 4, 9, 4, np.random.default_rng(0))
     assert rows.shape == (4000, 4, 4)
     direct = streams(4000, 4, 9)
     for i, j in [(0, 0), (3, 3), (1, 3), (2, 3)]:

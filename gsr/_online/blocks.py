@@ -11,12 +11,11 @@ from gsr._inputs import Floats, as_table, labels_of, require_finite
 from gsr._online.alarm import decide
 from gsr._report.change import Change
 from gsr._theory.running import rows_per_block
-from gsr._theory.spanning import scan_ratios
 
 
-def scan(X: Any, calibration: Calibration) -> Iterator[Change]:
+def scan_table(X: Any, calibration: Calibration) -> Iterator[Change]:
     """Yield the changes in `X`. No more than a block of it is ever copied."""
-    table = as_table(X, "X", 2 * calibration.windows[0])
+    table = as_table(X, "X", calibration.scanner.block)
     index, labels = labels_of(X)
     given = names_from(labels) if np.ndim(X) == 2 else None
     order, names = column_order(calibration, given), calibration.columns or names_from(labels)
@@ -44,12 +43,9 @@ def scan(X: Any, calibration: Calibration) -> Iterator[Change]:
 
 
 def _doubtful_rows(calibration: Calibration, rows: Floats) -> np.ndarray:
-    """The positions in `rows` at which some ratio might exceed its threshold."""
-    stream = calibration.adjusted(rows)
-    windows = [n for n in calibration.windows if 2 * n <= len(stream)]
-    doubtful = np.zeros(len(rows), bool)
-    if windows:
-        thresholds = calibration.screening_thresholds()[..., None, None]
-        for k, ratios in enumerate(scan_ratios(stream[None], windows)):
-            doubtful[-ratios.shape[-1] :] |= (ratios > thresholds[k]).any(axis=(0, 1))
-    return np.flatnonzero(doubtful)
+    """The positions in `rows` at which some test might cross, or an alarm might still wait."""
+    stream, scanner = calibration.adjustment().adjust(rows), calibration.scanner
+    limits, doubtful = calibration.screening_thresholds()[..., None, None], np.zeros(len(rows))
+    for values, limit in zip(scanner.along(stream[None]), limits, strict=False):
+        doubtful[-values.shape[-1] :] += (values > limit).any(axis=(0, 1))
+    return np.flatnonzero(np.convolve(doubtful, np.ones(scanner.patience + 1))[: len(rows)])
