@@ -122,10 +122,12 @@ def to_fields(calibration: Calibration) -> storage.Fields:
 def from_fields(flat: storage.Fields) -> Calibration:
     """Undo `to_fields`."""
     # Format 1 knew only the centred scan.
-    flat = {"scan": "centred", "block": 2 * flat["windows"][0], "box": None, "leap": None} | flat
+    flat = {"scan": "centred", "block": 2 * flat["windows"][0]} | flat
     adjustment: Adjustment | NoAdjustment = NoAdjustment()
     if flat["method"] != "gaussian":
-        adjustment = Adjustment(**{f.name: flat[f.name] for f in fields(Adjustment)})
+        adjustment = Adjustment(
+            **{f.name: flat[f.name] for f in fields(Adjustment) if f.name in flat}
+        )
     flat |= {
         "windows": tuple(flat["windows"]),
         "columns": flat["columns"] and tuple(flat["columns"]),

@@ -8,6 +8,7 @@ path's weight is its density under no change over its density under this recipe.
 import numpy as np
 
 from gsr._calibration.maxima import path_maxima
+from gsr._calibration.simulation import single_if_wide
 from gsr._calibration.target import Target
 from gsr._inputs import Floats, Positions
 from gsr._theory.laws import odds_quantile, odds_tail
@@ -27,20 +28,20 @@ class GaussianPaths:
         # The sparse test is one for each variable. They are alike, so only the first is pushed.
         self.copies = np.array([dim if test == "sparse" else 1 for test in scanner.tests])
         self.columns = dim if "sparse" in scanner.tests else min(dim, length)
-        n = np.array(scanner.windows)[:, None]
+        windows = np.array(scanner.windows)[:, None]
         # A rough guess at the pointwise level: it affects the precision, never the bias.
         span = min(target.rows, target.arl or np.inf)
-        independent_positions = 1 + (span - 2 * n) * 20 / (n + 20)
-        guess = target.row_rate * span / (len(self.copies) * len(n) * independent_positions)
+        independent_positions = 1 + (span - 2 * windows) * 20 / (windows + 20)
+        guess = target.row_rate * span / (len(self.copies) * len(windows) * independent_positions)
         self.levels = np.minimum(1, guess * _DEPTHS)
         # For each window (test, position): the laws, and the odds that the mildest push reaches.
         self.laws, self.edges = [], []
         for n, levels in zip(scanner.windows, self.levels, strict=True):
             ends = np.arange(scanner.rows_needed(n), length + 1)
             lefts, which = np.unique(scanner.left(n, ends), return_inverse=True)
-            laws = np.array(scanner.freedom(n, lefts, dim))
+            laws = scanner.freedom(n, lefts, dim)
             self.laws.append(laws[..., which])
-            self.edges.append(odds_quantile(*laws, levels[1] / self.copies[:, None])[:, which])
+            self.edges.append(odds_quantile(laws, levels[1] / self.copies[:, None])[:, which])
 
     def __call__(self, count: int, rng: np.random.Generator) -> Floats:
         scanner = self.scanner
@@ -51,17 +52,19 @@ class GaussianPaths:
             positions = rng.integers(self.edges[k].shape[1], size=len(paths))
             tails = rng.choice(self.levels[k], len(paths), p=_CHANCES) * rng.random(len(paths))
             tests = rng.integers(len(self.copies), size=len(paths))
-            wanted = odds_quantile(*self.laws[k][:, tests, positions], tails / self.copies[tests])
+            wanted = odds_quantile(self.laws[k][:, tests, positions], tails / self.copies[tests])
             ends = scanner.rows_needed(n) + positions
             left = scanner.left(n, ends)
             place = paths[:, None], ends[:, None] + np.arange(-n - left.max(), 0)
             sums = scanner.tops[tests], scanner.bottoms[tests]
             rows[place] = _force(rows[place], left, n, *sums, wanted)
+        if "sparse" in scanner.tests:
+            rows = single_if_wide(rows)
         density, statistics = np.full(count, _CHANCES[0]), []
         for k, odds in enumerate(scanner.odds(rows)):
             # Every push that could have produced these odds adds to the recipe's density.
             tests, paths, positions = np.nonzero(odds >= self.edges[k][:, None])
-            tails = odds_tail(*self.laws[k][:, tests, positions], odds[tests, paths, positions])
+            tails = odds_tail(self.laws[k][:, tests, positions], odds[tests, paths, positions])
             reached = (tails * self.copies[tests])[:, None] <= self.levels[k, 1:]
             added = reached @ (_CHANCES / self.levels[k])[1:] / self.edges[k].size
             density += np.bincount(paths, added, count) / len(scanner.windows)

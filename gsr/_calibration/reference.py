@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +13,14 @@ from gsr._calibration.columns import names_from
 from gsr._calibration.resampling import Resampling, default_paths
 from gsr._calibration.simulation import Workers
 from gsr._calibration.target import Target, as_target
-from gsr._inputs import Floats, Seed, as_count, as_rows, labels_of
-from gsr._noise.learning import learn_dynamics, tightened
+from gsr._inputs import Seed, as_count, as_rows, labels_of
+from gsr._noise.learning import learn_dynamics, tied_share, tightened
+from gsr._theory.multiscale import Multiscale
 from gsr._theory.scanner import Scan
 from gsr._warnings import ConstantColumnWarning, DataWarning
 
 # Chance runs of equal rows may add this share to the false alarms before they earn a warning.
 _SHARE_FOR_TIES = 0.2
-# Leaps may add this share. Their tail is extrapolated with caution, so they seldom add any.
-_SHARE_FOR_LEAPS = 0.1
 
 
 def calibrate_on(
@@ -80,6 +80,10 @@ def calibrate_on(
         horizon = len(rows)
     target = as_target(scan, windows, alpha, horizon, arl, len(rows))
     paths = default_paths(target.alpha) if paths is None else as_count(paths, "paths", 400)
+    # Where each run of equal rows starts.
+    runs = np.flatnonzero(np.r_[True, (rows[1:] != rows[:-1]).any(axis=1), True])
+    if scan == "multiscale":
+        target = replace(target, scanner=Multiscale(target.scanner.windows, np.diff(runs).max()))
     resampling = Resampling(target, paths, np.random.default_rng(rng), workers, progress)
     names = names_from(labels_of(reference)[1])
     adjustment, residuals = learn_dynamics(rows, target.scanner.block, factors=True)
@@ -94,15 +98,14 @@ def calibrate_on(
             stacklevel=2,
         )
     if scan == "multiscale":
-        adjustment = tightened(adjustment, rows, residuals, _SHARE_FOR_LEAPS * target.row_rate)
+        adjustment, residuals = tightened(adjustment, rows, residuals, target.row_rate)
     else:
-        _warn_of_ties(rows, target)
+        _warn_of_ties(tied_share(rows), target)
     return resampling.calibration(adjustment, residuals, names)
 
 
-def _warn_of_ties(rows: Floats, target: Target) -> None:
+def _warn_of_ties(tied: float, target: Target) -> None:
     """A constant half has no spread, so it passes any threshold. Shuffled residuals hide that."""
-    tied = np.mean((rows[1:] == rows[:-1]).all(axis=1))
     # A run of n equal rows starts at a given row with chance about (1 − tied) tied^(n − 1).
     allowed = _SHARE_FOR_TIES * target.row_rate
     if (1 - tied) * tied ** (target.scanner.windows[0] - 1) > allowed:

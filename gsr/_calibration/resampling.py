@@ -8,7 +8,7 @@ import numpy as np
 
 from gsr._calibration.calibration import Calibration
 from gsr._calibration.maxima import Maxima, path_maxima
-from gsr._calibration.simulation import Workers, simulate_paths
+from gsr._calibration.simulation import Workers, simulate_paths, single_if_wide
 from gsr._calibration.target import Target
 from gsr._calibration.widening import widen
 from gsr._inputs import Floats
@@ -52,7 +52,7 @@ class Resampling:
             residuals = narrowed(residuals)
         # Drawing a row twice would make it its own neighbour, which shows in high dimensions.
         length = int(min(target.rows, len(residuals), max(_LONGEST_PATH, 5 * windows[-1])))
-        simulate = partial(_shuffled_maxima, residuals, adjustment, length, target)
+        simulate = partial(_shuffled_maxima, single_if_wide(residuals), adjustment, length, target)
         shape = length, residuals.shape[1]
         maxima = simulate_paths(simulate, self.paths, shape, self.rng, self.workers, self.progress)
         if adjustment.lags:

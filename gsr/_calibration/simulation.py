@@ -14,6 +14,7 @@ Workers = int | Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 Simulate = Callable[[int, np.random.Generator], Floats]
 
 _PATHS_PER_TASK = 100
+_WIDE = 100
 _MOST_PATHS = 1_000_000
 # Counts of simulated numbers. One core gets through about 50 million a second.
 _BATCH = 150_000
@@ -56,6 +57,12 @@ def simulate_paths(
     finally:
         pool.shutdown(cancel_futures=True)
     return np.concatenate(results)
+
+
+def single_if_wide(rows: Floats) -> Floats:
+    """Rows of unit scale, in single precision if that is ample. It makes a path twice as quick."""
+    # Winsorising will pull in whatever is clipped here, which would cost other rows their digits.
+    return rows.clip(-1e4, 1e4).astype(np.float32) if rows.shape[-1] >= _WIDE else rows
 
 
 def _run_task(simulate: Simulate, batch: int, task: tuple[int, np.random.SeedSequence]) -> Floats:

@@ -118,7 +118,9 @@ def _scanner(
             raise ValueError(
                 f"reference needs at least {2 * FEWEST_ROWS} rows for this scan, got {reference}"
             )
-        return Multiscale(tuple(n for n in RIGHT_PARTS if 2 * n <= rows))
+        # Once it is winsorised, one row alone is never evidence.
+        parts = RIGHT_PARTS if reference == math.inf else RIGHT_PARTS[1:]
+        return Multiscale(tuple(n for n in parts if 2 * n <= rows))
     if scan != "centred":
         raise ValueError(f"scan must be 'centred' or 'multiscale', got {scan!r}")
     if windows is None:

@@ -6,44 +6,52 @@ from gsr._inputs import Floats
 from gsr._noise.dependence import EVIDENT, dependence, volatility
 from gsr._theory.scanner import Scanner
 
+# A short right part has long tails where the variance swells, and only a high moment shows them.
+_MOMENTS = {"centred": [2], "multiscale": [2, 8]}
+
 
 def widen(maxima: Floats, rows: Floats, scanner: Scanner, rng: np.random.Generator) -> Floats:
     """Turn the maxima (path, early or whole, window, test) of shuffles into those of new data.
 
-    Where the rows in their true order are dependent, the ratios are moved to the mean and spread
-    that they have in that order. That spread is an estimate, so each path gets its own draw of
-    it, which widens the tails as Student's t widens the normal.
+    Where the rows in their true order are dependent, the statistics are moved to the mean and
+    spread that they have in that order. That spread is an estimate, so each path gets its own
+    draw of it, which widens the tails as Student's t widens the normal.
     """
-    windows, of_variance = scanner.windows, np.char.startswith(scanner.tests, "var")
-    m, n, sizes = len(rows), np.array(windows)[:, None], volatility(rows)
-    dependent = np.array([dependence(series, windows[-1]) > EVIDENT for series in (rows, sizes)])
-    dependent = np.where(of_variance, dependent[1], dependent[0])
-    centre, spread = np.mean([_moments(rng.permutation(rows), scanner) for _ in range(10)], axis=0)
-    real_centre, real_spread = _moments(rows, scanner)
+    m, sizes, of_variance = len(rows), volatility(rows), np.char.startswith(scanner.tests, "var")
+    in_level, in_size = (dependence(part, scanner.windows[-1]) > EVIDENT for part in (rows, sizes))
+    # Only a centred test of the mean takes its noise from as near as the rows that it tests.
+    dependent = np.where(of_variance, in_size, in_level or in_size and scanner.name != "centred")
+    shuffled = [_moments(rng.permutation(rows), scanner, of_variance) for _ in range(10)]
+    centre, *spreads = np.mean(shuffled, axis=0)
+    real_centre, *real_spreads = _moments(rows, scanner, of_variance)
     offset = np.where(dependent, np.maximum(0, real_centre - centre), 0)
-    stretch = np.where(dependent, np.maximum(1, real_spread / spread.clip(1e-12)), 1)
+    stretch = np.where(dependent, np.max(real_spreads / np.clip(spreads, 1e-12, None), 0), 1)
 
     # The logarithm of a spread from m values has variance (kurtosis − 1) / 4m, which the variance
-    # ratios round up. In the true order, there is about one value to each half-width.
+    # tests round up. In the true order, there is about one value to each half-width.
     squares = sizes**2 - np.mean(sizes**2)
     kurtosis = np.mean(squares**4) / max(np.mean(squares**2) ** 2, 1e-300)
+    n = np.array([[scanner.rows_needed(n) / 2] for n in scanner.windows])
     error = np.where(
         dependent, 2 / np.maximum(2, m / n - 1), np.where(of_variance, kurtosis, 2) / m
     )
-    doubt = np.exp(np.sqrt(error / 4) * rng.standard_normal((len(maxima), 1, 1, 1)))
-    widened = centre + offset + stretch * doubt * (scanner.normal_scale(maxima) - centre)
+    draws = rng.standard_normal((len(maxima), 1, 1, 1))
+    spread = stretch.clip(1) * np.exp(np.sqrt(error / 4) * draws)
+    widened = centre + offset + spread * (scanner.normal_scale(maxima) - centre)
+    # The sparse test picks the variable whose autoregression is furthest wrong, by about 1 / √m.
+    widened[..., 3:] *= np.exp(draws / np.sqrt(m))
     return scanner.normal_scale(widened, back=True)
 
 
-def _moments(rows: Floats, scanner: Scanner) -> Floats:
-    """The mean and spread (window, test) of each ratio along `rows`, on the normal scale."""
-    means, spreads = [], []
-    for ratios in scanner.along(rows[None]):
-        values = scanner.normal_scale(ratios[:, 0].T)
+def _moments(rows: Floats, scanner: Scanner, of_variance: np.ndarray) -> Floats:
+    """The mean, then each spread (window, test), of the statistics along `rows`."""
+    moments = []
+    for statistics in scanner.along(rows[None]):
+        values = scanner.normal_scale(statistics[:, 0].T)
         finite = np.isfinite(values)
         counts = finite.sum(axis=0).clip(1)
-        means.append(
-            values.sum(axis=0, where=finite) / counts * ~np.char.startswith(scanner.tests, "var")
-        )
-        spreads.append(np.sqrt(((values - means[-1]) ** 2).sum(axis=0, where=finite) / counts))
-    return np.array([means, spreads])
+        # A rise in variance is as likely as a fall.
+        mean = values.sum(axis=0, where=finite) / counts * ~of_variance
+        sums = {p: ((values - mean) ** p).sum(axis=0, where=finite) for p in _MOMENTS[scanner.name]}
+        moments.append([mean, *((total / counts) ** (1 / p) for p, total in sums.items())])
+    return np.swapaxes(moments, 0, 1)

@@ -5,17 +5,19 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import reduce
 from operator import add, mul
+from typing import Any
 
 import numpy as np
 
 from gsr._inputs import Floats
-from gsr._noise.winsorising import Bounds, winsorised
+from gsr._noise.winsorising import Bounds, Winsorising
+from gsr._theory.spanning import Kind
 
 RowStream = Callable[[Floats], Iterable[Floats]]
 
 
 @dataclass(frozen=True, eq=False)
-class Adjustment:
+class Adjustment(Winsorising):
     """Standardise the variables, take out what the past predicts, and winsorise outlying rows."""
 
     centre: Floats
@@ -25,14 +27,8 @@ class Adjustment:
     """Orthonormal columns (d, k): directions in which the variables move together."""
     filters: Floats
     """A row for each lag from 0, and a column for each variable and then each factor."""
-    block: int = 0
-    """How many rows share their bounds."""
-    reach: float = np.inf
-    """How far from the centre a row may lie, in median distances."""
-    box: float | None = None
-    """Likewise for a row's largest entry."""
     leap: float | None = None
-    """A move so many times the usual one is spared, if the rows stay where it took them."""
+    """A move so many times the usual one is spared, unless the next row comes back."""
 
     @property
     def lags(self) -> int:
@@ -59,9 +55,6 @@ class Adjustment:
             filtered += coefficients * parts[start : start + count]
         return join_factors(filtered, self.factors)
 
-    def winsorise(self, whitened: Floats) -> Floats:
-        return winsorised(whitened, self.block, self.reach, self.box)
-
     def adjust(self, rows: Floats) -> Floats:
         """The rows as a scan sees them.
 
@@ -73,20 +66,24 @@ class Adjustment:
         if self.leap:
             caught = np.flatnonzero((tamed != whitened)[:-1].any(axis=1))
             for k in caught[caught >= self.block].tolist():
-                if self.leapt(rows[k + self.lags + 1 - self.block : k + self.lags + 2]):
+                if self.leapt(rows[: k + self.lags + 2]):
                     tamed[k + 1] = whitened[k]
         return tamed
 
     def moves(self, rows: Floats) -> Floats:
         """The length of each step from a row to the next, in units of the innovations."""
-        steps = (rows[1:] - rows[:-1]) * (self.weights * self.filters[0, : len(self.weights)])
+        steps = split_factors((rows[1:] - rows[:-1]) * self.weights, self.factors) * self.filters[0]
         return np.sqrt(np.vecdot(steps, steps))
 
-    def leapt(self, rows: Floats) -> bool:
-        """Whether the last move but one dwarfs those before it, and is not undone."""
-        *earlier, move, after = self.moves(rows).tolist()
-        usual = sorted(earlier)[len(earlier) // 2]
-        return move > 2 * max(earlier[-1], after) and move > self.leap * usual > 0
+    def leapt(self, rows: Floats) -> Kind | None:
+        """The kind of change, if the last move but one dwarfs those before it and is not undone."""
+        if not self.leap or len(rows) <= self.block:
+            return None
+        *earlier, move, after = self.moves(rows[-self.block - 1 :]).tolist()
+        wild = self.leap * sorted(earlier)[len(earlier) // 2]
+        if move > max(wild, 2 * earlier[-1]) and self.moves(rows[-3::2]) > move * 2 / 3 and wild:
+            return "var_up" if after > wild else "mean"
+        return None
 
     def without_spikes(self, rows: Floats) -> Floats:
         """Replace each lone wild row by the next. The last row stays: it may be the change."""
@@ -114,6 +111,9 @@ class NoAdjustment:
     def first_input(self, position: int) -> int:
         return max(0, position)
 
+    def leapt(self, rows: Floats) -> None:
+        return None
+
     def stream(self) -> RowStream:
         return lambda row: (row,)
 
@@ -135,14 +135,18 @@ class RowAdjuster:
     """`Adjustment.adjust`, for rows that arrive one at a time."""
 
     def __init__(self, adjustment: Adjustment) -> None:
-        self._adjustment, self._bounds, self._caught = adjustment, None, None
+        self._adjustment = adjustment
+        self._bounds: Bounds | None = None
+        self._caught: Floats | None = None
+        self._unfinished: list[Floats] = []
         self._rows: deque[Floats] = deque(maxlen=adjustment.block + 1)
         self._parts: deque[Floats] = deque(maxlen=adjustment.lags + 1)
-        self._filters, self._unfinished = list(adjustment.filters[::-1]), []
+        self._filters = list(adjustment.filters[::-1])
 
     def push(self, row: Floats) -> Iterable[Floats]:
         """Return the adjusted rows that this one completes: none, one, or the first block."""
-        adjustment, ready = self._adjustment, ()
+        adjustment = self._adjustment
+        ready: Any = ()
         self._rows.append(row)
         self._parts.append(split_factors(adjustment.standardise(row), adjustment.factors))
         if len(self._parts) < len(self._filters):
@@ -157,5 +161,5 @@ class RowAdjuster:
         if len(self._unfinished) == adjustment.block:
             finished, self._unfinished = np.array(self._unfinished), []
             ready = ready or adjustment.winsorise(finished)
-            self._bounds = Bounds.of(finished, adjustment.reach, adjustment.box)
+            self._bounds = adjustment.bounds(finished).at(0)
         return ready

@@ -14,6 +14,10 @@ _MOST_LAGS = 10
 _LEAST_VARIANCE = 1e-6
 # Shuffles show what winsorised rows do if they are this share of the reference, and this many.
 _OFTEN, _OFTEN_ROWS = 0.02, 10
+# With this share of equal rows, a block's median distance is often 0, and says nothing.
+_MANY_TIES = 0.1
+# Leaps may add this share to the false alarms. Pareto's tail is so long that they seldom add any.
+_SHARE_FOR_LEAPS = 0.1
 
 
 def learn_scales(rows: Floats, block: int) -> tuple[Adjustment, Floats]:
@@ -42,24 +46,35 @@ def learn_dynamics(rows: Floats, block: int, *, factors: bool) -> tuple[Adjustme
     return replace(adjustment, block=block, reach=_reach(residuals)), residuals
 
 
-def tightened(adjustment: Adjustment, rows: Floats, residuals: Floats, rate: float) -> Adjustment:
-    """Winsorise so often that no new row can outdo the reference's, except in a leap.
+def tightened(
+    adjustment: Adjustment, rows: Floats, residuals: Floats, rate: float
+) -> tuple[Adjustment, Floats]:
+    """Winsorise so often that no new row can outdo those of the reference, except in a leap.
 
-    A test of the last few rows is ruled by the largest, and shuffles never show a row larger than
-    the reference had. Leaps may occur by chance at `rate` a row.
+    A test of the last few rows is ruled by the largest, and shuffles never show a larger row than
+    the reference had. `rate` is that of the false alarms wanted.
     """
+    # Shuffles must keep any runs of equal rows, which residuals from two fits would break up.
+    if tied := tied_share(rows) > _MANY_TIES:
+        residuals = adjustment.whiten(rows)
     share = 1 - max(_OFTEN, _OFTEN_ROWS / len(residuals))
     sizes = np.linalg.norm(residuals, axis=1), np.abs(residuals).max(axis=1)
-    (median, typical), (high, largest) = np.quantile(sizes, [0.5, share], axis=1)
-    if median == 0:
-        return adjustment
-    # Beyond their ninth decile, the moves are taken to have Pareto's tail (Hill's estimator).
+    usual, high = np.quantile(sizes, [0.5, share], axis=1)
+    reach, box = (high / usual).tolist() if usual.all() else (1, 1)
+    # Beyond their ninth decile, moves are taken to have Pareto's tail, by Hill's estimator.
     runs = sliding_window_view(adjustment.moves(rows), adjustment.block - 1)
-    usual = np.median(runs[:, :-1], axis=1)
-    logs = np.log(np.maximum(runs[:, -1] / np.where(usual > 0, usual, np.inf), 1))
+    before = np.median(runs[:, :-1], axis=1)
+    logs = np.log(np.maximum(runs[:, -1] / np.where(before > 0, before, np.inf), 1))
     top = np.sort(logs)[-max(_OFTEN_ROWS, len(logs) // 10) :]
-    leap = np.exp(top[0] + (top[1:] - top[0]).mean() * np.log(len(top) / len(logs) / rate))
-    return replace(adjustment, reach=high / median, box=largest / typical, leap=float(leap))
+    rarity = np.log(len(top) / len(logs) / (_SHARE_FOR_LEAPS * rate))
+    leap = None if tied else float(np.exp(top[0] + (top[1:] - top[0]).mean() * rarity))
+    floor = float(high[0] + usual[0]) if tied else 0
+    return replace(adjustment, reach=reach, box=box, floor=floor, leap=leap), residuals
+
+
+def tied_share(rows: Floats) -> float:
+    """The share of rows that repeat the row before."""
+    return float(np.mean((rows[1:] == rows[:-1]).all(axis=1)))
 
 
 def _fit(rows: Floats, factors: int, lags: int) -> Adjustment:

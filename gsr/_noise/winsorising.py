@@ -1,46 +1,29 @@
 """Pull outlying rows in, to bounds that follow the stream."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gsr._inputs import Floats
 
-# Blocks are winsorised so many numbers at a time, which the processor's cache holds.
-_BATCH = 40_000
+# Blocks are winsorised so many bytes at a time, which the processor's cache holds.
+_BATCH = 640_000
 
 
 class Bounds(NamedTuple):
-    """A ball about `centre` (..., d), and perhaps a box, for a row's largest entry."""
+    """A ball about `centre` (..., 1, d), and perhaps a box, for a row's largest entry."""
 
     centre: Floats
     radius: Floats
     side: Floats | None
 
-    @staticmethod
-    def of(rows: Floats, reach: float, box: float | None, robust: bool = False) -> "Bounds":
-        """The bounds that `rows` (..., m, d) set for a new row. A box has a `robust` centre."""
-        m = rows.shape[-2]
-        # Subtracting a row first gives a constant block a radius of exactly 0, and so no bounds.
-        offsets = rows - rows[..., :1, :]
-        if robust or box:
-            shift = _median(offsets.swapaxes(-1, -2))
-        else:
-            shift = np.einsum("...ij->...j", offsets) / m
-        offsets -= shift[..., None, :]
-
-        def typical(squares: Floats) -> Floats:
-            # A new row lies further from the centre than those that the centre was fitted to.
-            length = np.sqrt(_median(squares) * (m + 1) / (m - 1))
-            return np.where(length > 0, length, np.inf)
-
-        side = box * typical(np.abs(offsets).max(axis=-1) ** 2) if box else None
-        return Bounds(rows[..., 0, :] + shift, reach * typical(np.vecdot(offsets, offsets)), side)
-
     def excludes(self, rows: Floats) -> Floats:
         offsets = rows - self.centre
-        outside = np.vecdot(offsets, offsets) > self.radius**2
-        return outside if self.side is None else outside | (np.abs(offsets).max(-1) > self.side)
+        outside = np.sqrt(np.vecdot(offsets, offsets)) > self.radius
+        if self.side is None:
+            return outside
+        return outside | (np.maximum.reduce(np.abs(offsets), -1) > self.side)
 
     def pull(self, rows: Floats) -> Floats:
         """Move rows that it `excludes` into the box, and then into the ball."""
@@ -50,40 +33,66 @@ class Bounds(NamedTuple):
         shrink = np.minimum(1, self.radius / np.sqrt(np.vecdot(offsets, offsets)))
         return self.centre + offsets * shrink[..., None]
 
-    def at(self, place: object) -> "Bounds":
-        return Bounds(*(part if part is None else part[place] for part in self))
+    def at(self, place: Any) -> "Bounds":
+        centre, radius, side = self
+        return Bounds(centre[place], radius[place], None if side is None else side[place])
 
 
-def winsorised(rows: Floats, block: int, reach: float, box: float | None) -> Floats:
-    """Pull each of `rows` (..., length, d) within the bounds that the block before it sets.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Winsorising:
+    """Each block of rows sets the bounds of the next: fixed ones would go blind in a drift."""
 
-    Fixed bounds would go blind once the stream had drifted out of them. The first block has no
-    predecessor and sets its own, centred so that its own outliers cannot move them.
-    """
-    *stack, length, dim = rows.shape
-    tamed = rows.copy()
+    block: int = 0
+    reach: float = np.inf
+    """How far from the centre a row may lie, in median distances."""
+    box: float | None = None
+    """Likewise for a row's largest entry."""
+    floor: float = 0
+    """Neither bound is less than this."""
 
-    def tame(start: int, count: int, size: int, bounds: Bounds) -> None:
-        blocks = tamed[..., start : start + count * size, :].reshape(*stack, count, size, dim)
-        outside = np.nonzero(
-            bounds.at(np.s_[(slice(None),) * (len(stack) + 1) + (None,)]).excludes(blocks)
-        )
-        blocks[outside] = bounds.at(outside[:-1]).pull(blocks[outside])
+    def bounds(self, rows: Floats, robust: bool = False) -> Bounds:
+        """Those that `rows` (..., m, d) set for a new row. A box always has a `robust` centre."""
+        m, first = rows.shape[-2], rows[..., :1, :]
+        # Subtracting a row first gives a constant block a radius of exactly 0, and so no bounds.
+        offsets = rows - first
+        if robust or self.box:
+            shift = _median(offsets.mT).mT
+        else:
+            shift = np.einsum("...ij->...j", offsets)[..., None, :] / m
+        offsets -= shift
 
-    if length >= block:
-        whole = length // block
-        blocks = rows[..., : whole * block, :].reshape(*stack, whole, block, dim)
-        tame(0, 1, block, Bounds.of(blocks[..., :1, :, :], reach, box, robust=True))
-        step = 1 + _BATCH * whole // blocks.size
-        for first in range(0, whole - 1, step):
-            before = blocks[..., first : min(first + step, whole - 1), :, :]
-            tame((first + 1) * block, before.shape[-3], block, Bounds.of(before, reach, box))
-        if length % block:
-            tame(whole * block, 1, length % block, Bounds.of(blocks[..., -1:, :, :], reach, box))
-    return tamed
+        def bound(reach: float, squares: Floats) -> Floats:
+            # A new row lies further from the centre than those that the centre was fitted to.
+            typical = np.sqrt(_median(squares) * (m + 1) / (m - 1)).clip(self.floor / reach)
+            return reach * np.where(typical > 0, typical, np.inf)
+
+        side = bound(self.box, np.abs(offsets).max(axis=-1) ** 2) if self.box else None
+        return Bounds(first + shift, bound(self.reach, np.vecdot(offsets, offsets)), side)
+
+    def winsorise(self, rows: Floats) -> Floats:
+        """Pull each of `rows` (..., length, d) within its bounds. The first block sets its own."""
+        *stack, length, dim = rows.shape
+        if length < self.block:
+            return rows
+        # Padding fills the last block, which sets no bounds.
+        blocks = np.empty((*stack, -(-length // self.block), self.block, dim), rows.dtype)
+        tamed = blocks.reshape(*stack, -1, dim)
+        tamed[..., :length, :], tamed[..., length:, :] = rows, rows[..., -1:, :]
+        # From the last back, so that each block sets its bounds before it is winsorised itself.
+        step = 1 + _BATCH // blocks[..., 0, :, :].nbytes
+        for end in range(blocks.shape[-3], 1, -step):
+            part = blocks[..., max(0, end - step - 1) : end, :, :]
+            _tame(part[..., 1:, :, :], self.bounds(part[..., :-1, :, :]))
+        _tame(first := blocks[..., :1, :, :], self.bounds(first, robust=True))
+        return tamed[..., :length, :]
+
+
+def _tame(blocks: Floats, bounds: Bounds) -> None:
+    outside = np.nonzero(bounds.excludes(blocks))
+    blocks[outside] = bounds.at((*outside[:-1], 0)).pull(blocks[outside])
 
 
 def _median(values: Floats) -> Floats:
-    """Along the last axis. For short rows, sorting is several times as quick as `np.median`."""
+    """Along the last axis, which is kept. Sorting a short one is quicker than `np.median`."""
     ordered, m = np.sort(values), values.shape[-1]
-    return (ordered[..., (m - 1) // 2] + ordered[..., m // 2]) / 2
+    return (ordered[..., (m - 1) // 2, None] + ordered[..., m // 2, None]) / 2

@@ -9,6 +9,7 @@ from gsr._offline.fit import VARIANCE, Fit
 from gsr._offline.search import profile
 from gsr._report.change import Change
 from gsr._report.measure import measure
+from gsr._theory.spanning import Kind
 
 # The true place falls short of the likeliest by more than this, in twice the log-likelihood,
 # 5% of the time: it solves (1 − exp(−x/2))² = 0.95.
@@ -27,7 +28,7 @@ def describe(
     for k, (start, index, end) in enumerate(np.lib.stride_tricks.sliding_window_view(fit.edges, 3)):
         best = fit.surprises[:, k].argmax()
         rises = fit.levels[k + 1] > fit.levels[k]
-        kind = "mean" if best != VARIANCE else "var_up" if rises else "var_down"
+        kind: Kind = "mean" if best != VARIANCE else "var_up" if rises else "var_down"
         values, law, looks = fit.tests[best]
         threshold = float(law.upper_quantile(alpha / looks[k]))
 

@@ -14,6 +14,7 @@ from gsr._inputs import Floats
 from gsr._online.locate import best_split, restore_runs
 from gsr._report.change import Change
 from gsr._report.measure import measure
+from gsr._theory.spanning import Kind
 from gsr._theory.splits import between_squares
 
 # An alarm need not wait once one kind of change leads the other by so much deviance.
@@ -58,14 +59,16 @@ def decide(
 
 def _locate(
     calibration: Calibration, rows: Floats, count: int, earliest: int, columns: Any
-) -> tuple[int, str, float, Floats]:
+) -> tuple[int, Kind, float, Floats]:
     """The `best_split` of the last `count` rows, and those rows as the change shows in them."""
     adjustment = calibration.adjustment()
+    if leap := adjustment.leapt(rows):
+        return count - 2, leap, np.inf, adjustment.standardise(rows[-count:])
     rows = adjustment.without_spikes(rows)
     whitened = adjustment.whiten(rows)
     recent = restore_runs(adjustment.winsorise(whitened), whitened)[-count:, columns]
     standard = adjustment.standardise(rows[-count:])
-    split, kind, lead = best_split(recent, earliest)
+    split, kind, lead = best_split(recent, earliest, robust=calibration.scan != "centred")
     if kind == "var_up":
         # An autoregression takes `lags` rows to settle after a shift, which looks like variance.
         settled = np.delete(recent, slice(split, split + adjustment.lags), axis=0)

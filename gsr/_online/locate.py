@@ -8,15 +8,21 @@ import numpy as np
 
 from gsr._inputs import Floats
 from gsr._theory.running import EPSILON
+from gsr._theory.spanning import Kind
 from gsr._theory.splits import split_moments
 
+# In standard errors: more than four rows can show, and seldom reached by chance.
+_AGREEMENT = 2.8
 
-def best_split(rows: Floats, earliest: int) -> tuple[int, str, float]:
+
+def best_split(rows: Floats, earliest: int, robust: bool = False) -> tuple[int, Kind, float]:
     """The likeliest split of `rows` from `earliest` on, its kind, and its lead over the other.
 
     A split leaves three independent sums of squares: within the left part, within the right, and
     between their means. A change of mean frees the third; a change of variance ties it to the
     other two and frees those from each other. Both models have two parameters.
+
+    Heavy tails pass for variance. If `robust`, rows that agree on a direction overrule that.
     """
     m = len(rows)
     left = np.arange(max(earliest, 2), m)
@@ -32,10 +38,12 @@ def best_split(rows: Floats, earliest: int) -> tuple[int, str, float]:
     rescaled = _two_variances(squares, freedom, np.array([right, left]) / m)
     deviance = [(freedom * np.log(v) + squares / v).sum(axis=0) for v in (shifted, rescaled)]
     model, best = np.unravel_index(np.argmin(deviance), np.shape(deviance))
-    rises = rescaled[1, best] > rescaled[0, best]
+    rises, shift = rescaled[1, best] > rescaled[0, best], int(left[np.argmin(deviance[0])])
+    if robust and model == 1 and rises and _agree(rows, shift):
+        return shift, "mean", np.inf
     if right[best] == 1 and rises:  # one row fits both models equally well
         return int(left[best]), "var_up" if _looks_like_noise(gaps[best]) else "mean", 0
-    kind = "mean" if model == 0 else "var_up" if rises else "var_down"
+    kind: Kind = "mean" if model == 0 else "var_up" if rises else "var_down"
     return int(left[best]), kind, rows.shape[1] * np.ptp(np.min(deviance, axis=1))
 
 
@@ -43,6 +51,14 @@ def restore_runs(tamed: Floats, rows: Floats) -> Floats:
     """Undo winsorising where it caught neighbours: a run of outliers is the change itself."""
     caught = np.pad((tamed != rows).any(axis=1), 1)
     return np.where((caught[:-2] | caught[2:])[:, None], rows, tamed)
+
+
+def _agree(rows: Floats, split: int) -> bool:
+    """Whether the rows from `split` on lie to one side of the earlier ones, whatever their size."""
+    moves = rows[split:] - rows[:split].mean(axis=0)
+    ways = moves / np.linalg.norm(moves, axis=1, keepdims=True).clip(1e-300)
+    cosines = (ways @ ways.T)[np.triu_indices(len(ways), 1)]
+    return rows.shape[1] > 1 and bool(cosines.sum() > _AGREEMENT * np.linalg.norm(cosines))
 
 
 def _two_variances(squares: Floats, freedom: Floats, mix: Floats) -> Floats:

@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
+from functools import lru_cache
 
 import numpy as np
 
 from gsr._calibration.calibration import Calibration
 from gsr._inputs import Floats
-from gsr._theory.multiscale import Multiscale, odds_of
 from gsr._theory.running import accumulate, rounding_error
 from gsr._theory.splits import effective_length, signed_root
 
@@ -93,39 +93,47 @@ class CentredScreen(Screen):
 
 
 class MultiscaleScreen(Screen):
-    """All the splits at once."""
+    """All the splits at once. Each test crosses where a weighted sum of six numbers is positive."""
 
     def __init__(self, calibration: Calibration) -> None:
-        self._scanner = scanner = Multiscale(calibration.windows)
-        super().__init__(calibration, [*scanner.windows, scanner.span])
-        self._n = np.array(scanner.windows)
-        # For each length of the window so far (length, test, split). Splits not yet made are off.
-        rows = np.arange(scanner.span + 1)[:, None]
-        left = np.maximum(rows - self._n, 2)
-        made = rows >= [scanner.rows_needed(n) for n in scanner.windows]
-        self._laws = np.array(scanner.freedom(self._n, left, calibration.dim)).transpose(2, 0, 1, 3)
-        self._limits = np.where(made[:, None], calibration.screening_thresholds().T, np.inf)
-        self._lengths = effective_length(left, self._n)
+        super().__init__(calibration, [*calibration.windows, calibration.scanner.span])
+        self._weights, self._n = _weights(calibration), np.array(calibration.windows)[:, None]
+        self._numbers = np.zeros((6, len(self._n)))
 
     def _doubts(self, count: int, sums: Floats) -> bool:
-        rows, n, squares = min(count, self._span), self._n, self._squares
-        if rows < self._scanner.block:
-            return False
+        rows, squares, numbers = min(count, self._span), self._squares, self._numbers
+        *within, total = [squares[count] - squares[k] for k in self._ends[count].tolist()]
         np.subtract(self._sums[count], sums, out=sums)
-        within = squares[count] - np.array([squares[k] for k in self._ends[count].tolist()])
-        lengths, gaps = np.vecdot(sums, sums), sums[:-1]
-        gaps -= np.multiply.outer(n / rows, sums[-1])
-        gaps *= gaps
-        odds = odds_of(
-            within[-1] - lengths[-1] / rows,
-            within[:-1] - lengths[:-1] / n,
-            gaps.sum(axis=1) / self._lengths[rows],
-            gaps.max(axis=1) / self._lengths[rows],
-            self._error * squares[count],
-        )
-        top, bottom = self._laws[rows]
-        with np.errstate(all="ignore"):
-            return bool((signed_root(odds * bottom / top, top, bottom) > self._limits[rows]).any())
+        gaps, whole = sums[:-1], sums[-1]
+        numbers[0], numbers[1] = total - whole.dot(whole) / rows, within
+        np.vecdot(gaps, gaps, out=numbers[2])
+        gaps -= self._n * (whole / rows)
+        np.vecdot(gaps, gaps, out=numbers[3])
+        np.square(np.maximum.reduce(np.abs(gaps, out=gaps), axis=1), out=numbers[4])
+        numbers[5] = self._error * squares[count]
+        return bool(np.count_nonzero(np.vecdot(self._weights[rows], numbers.T) > 0))
+
+
+@lru_cache(maxsize=8)
+def _weights(calibration: Calibration) -> Floats:
+    """Those of `MultiscaleScreen`, by (rows in the window, test, split, number)."""
+    scanner, n = calibration.scanner, np.array(calibration.windows)
+    rows = np.arange(scanner.span + 1)[:, None]
+    left, limits = np.maximum(rows - n, 2), calibration.screening_thresholds().T[:, None]
+    top, bottom = scanner.freedom(n, left, calibration.dim)
+    # The odds at which each score reaches its threshold, by bisection on a logarithmic scale.
+    odds = top / bottom * 1e-16
+    for step in 0.5 ** np.arange(1, 40):
+        higher = odds * 1e32**step
+        odds = np.where(signed_root(higher * bottom / top, top, bottom) <= limits, higher, odds)
+    total, squares, length, between, largest, error = np.eye(6)
+    between, largest = (part / effective_length(left, n)[..., None] for part in (between, largest))
+    right = squares - length / n[:, None]
+    sums = np.broadcast_arrays(total - right - between, right, largest, between - largest)
+    above, below = (np.tensordot(which, sums, 1) for which in (scanner.tops, scanner.bottoms))
+    made = np.isfinite(limits) & (rows >= [scanner.rows_needed(k) for k in calibration.windows])
+    weights = made[..., None] * (above + error - odds[..., None] * (below - error))
+    return weights.swapaxes(0, 1).copy()
 
 
 def screen_for(calibration: Calibration) -> Screen:

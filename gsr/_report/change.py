@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from gsr._theory.spanning import Kind
+
 
 @dataclass(frozen=True, kw_only=True)
 class Change:
@@ -16,7 +18,7 @@ class Change:
 
     index: int
     """The best estimate of the first row of the new regime."""
-    kind: str
+    kind: Kind
     """The best estimate of what changed, "mean", "var_up" or "var_down". If the first new row
     raised a scan's alarm by itself, there is little to tell "mean" from "var_up"."""
     detected_at: int

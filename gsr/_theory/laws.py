@@ -115,29 +115,29 @@ def effective_dimension(covariance: ArrayLike) -> float:
     return max(1.0, nu)
 
 
-def degrees_of_freedom(n: ArrayLike, d: float) -> tuple[Floats, Floats]:
+def degrees_of_freedom(n: ArrayLike, d: float) -> Floats:
     """Those of each ratio's numerator and denominator; the last axis is the kind."""
     half = (np.asarray(n, float) - 1) * d
-    return np.stack([np.full_like(half, d), half, half], -1), np.stack([2 * half, half, half], -1)
+    return np.stack([[np.full_like(half, d), 2 * half], [half, half], [half, half]], -1)
 
 
 def upper_quantiles(n: ArrayLike, d: float, level: ArrayLike) -> Floats:
     """The ratios exceeded with probability `level`; the last axis is the kind."""
-    return odds_quantile(*degrees_of_freedom(n, d), level) * [2, 1, 1] + [2, 0, 0]
+    return odds_quantile(degrees_of_freedom(n, d), level) * [2, 1, 1] + [2, 0, 0]
 
 
 def upper_tails(n: ArrayLike, d: float, ratio: ArrayLike) -> Floats:
     """The probability of exceeding `ratio`: the inverse of `upper_quantiles`."""
-    return odds_tail(*degrees_of_freedom(n, d), (np.asarray(ratio) - [2, 0, 0]) / [2, 1, 1])
+    return odds_tail(degrees_of_freedom(n, d), (np.asarray(ratio) - [2, 0, 0]) / [2, 1, 1])
 
 
 @np.errstate(divide="ignore", over="ignore")
-def odds_quantile(top: Floats, bottom: Floats, level: ArrayLike) -> Floats:
-    """What χ²(`top`) over an independent χ²(`bottom`) exceeds with probability `level`."""
+def odds_quantile(freedom: Floats, level: ArrayLike) -> Floats:
+    """What one χ² variable over another, independent, exceeds with probability `level`."""
     # The denominator's share of their sum is Beta, whose lower tail keeps its digits.
-    share = special.betaincinv(bottom / 2, top / 2, level)
+    share = special.betaincinv(freedom[1] / 2, freedom[0] / 2, level)
     return (1 - share) / share
 
 
-def odds_tail(top: Floats, bottom: Floats, odds: Floats) -> Floats:
-    return special.betainc(bottom / 2, top / 2, 1 / (1 + odds))
+def odds_tail(freedom: Floats, odds: Floats) -> Floats:
+    return special.betainc(freedom[1] / 2, freedom[0] / 2, 1 / (1 + odds))

@@ -1,7 +1,8 @@
 """The multiscale scan: the latest 1, 2, 3, 4, 6, 8, 11, ... rows against a long past."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +18,8 @@ RIGHT_PARTS = (1, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128, 181)
 FEWEST_ROWS = 16
 # In a shorter right part, rounded data would pass for a fall in variance.
 FEWEST_FOR_VARIANCE = 4
-# Variables are taken so many numbers at a time, which the processor's cache holds.
-_BATCH = 30_000
+# Variables are taken so many bytes at a time, which the processor's cache holds.
+_BATCH = 200_000
 
 
 class Scores(NamedTuple):
@@ -30,8 +31,12 @@ class Scores(NamedTuple):
     sparse: float
 
 
+@dataclass(frozen=True)
 class Multiscale(Scanner):
     """One long window, split at several places. Its statistics are near-Gaussian scores."""
+
+    longest_tie: int = 1
+    """A run of up to twice so many equal rows is chance, and no fall in variance."""
 
     name, values, patience = "multiscale", Scores, 4
     tops = np.array([[0, 0, 1, 1], [0, 1, 1, 1], [1, 0, 0, 0], [0, 0, 1, 0]], float)
@@ -45,41 +50,47 @@ class Multiscale(Scanner):
 
     def odds(self, streams: Floats) -> Iterator[Floats]:
         count, length, dim = streams.shape
-        windows = self.reached(length)
-        if not windows:
-            return
-        ends = np.arange(1, length + 1)
+        windows, ends = self.reached(length), np.arange(length + 1)
         starts = (ends - self.span).clip(0)
-        # Squared lengths: of the right part's sum, then of its gap, in all and at most.
-        lengths = np.zeros((len(windows), 3, count, length))
-        squares, whole = np.zeros((count, length + 1)), np.zeros((count, length))
-        step = max(8, _BATCH // (count * length))
+        held = (ends - starts).clip(1).astype(streams.dtype)
+        # After each number of rows, squared lengths: of the last row, and of the window's mean;
+        # and for each split, of the right part's sum and of its gap, in all and at most.
+        squares, whole = np.zeros((2, count, length + 1))
+        lengths = np.zeros((len(windows), 3, count, length + 1))
+        step = max(8, _BATCH // (squares.size * streams.itemsize))
         for first in range(0, dim, step):
             # With time as the last axis, the sums over variables are quick however few they are.
             rows = streams[..., first : first + step].transpose(2, 0, 1)
-            sums = np.zeros((len(rows), count, length + 1))
+            sums, gaps = np.zeros((2, len(rows), count, length + 1), rows.dtype)
             np.subtract(rows, rows[..., :1], out=sums[..., 1:])
             squares += _squared(sums)
             np.cumsum(sums, axis=-1, out=sums)
-            means = (sums[..., 1:] - sums.take(starts, -1)) / (ends - starts)
+            means = (sums - sums.take(starts, -1)) / held
             whole += _squared(means)
             for n, (right, between, largest) in zip(windows, lengths, strict=True):
-                at = self.rows_needed(n)
-                gaps = sums[..., at:] - sums[..., at - n : -n]
-                right[:, at - 1 :] += _squared(gaps)
-                gaps -= n * means[..., at - 1 :]
+                # End to end, the series are shifted at once. Their first n values go unused.
+                gaps[0, 0, :n] = 0
+                np.subtract(sums.ravel()[n:], sums.ravel()[:-n], out=gaps.ravel()[n:])
+                right += _squared(gaps)
+                gaps -= n * means
                 gaps *= gaps
-                between[:, at - 1 :] += gaps.sum(axis=0)
-                np.maximum(largest[:, at - 1 :], gaps.max(axis=0), out=largest[:, at - 1 :])
+                between += gaps.sum(axis=0)
+                np.maximum(largest, gaps.max(axis=0), out=largest)
         squares = squares.cumsum(axis=-1)
-        total = squares[:, 1:] - squares[:, starts] - (ends - starts) * whole
+        total = squares - squares[:, starts] - held * whole
         for n, parts in zip(windows, lengths, strict=True):
             at = self.rows_needed(n)
-            right, between, largest = parts[..., at - 1 :]
-            scale = effective_length(self.left(n, ends[at - 1 :]), np.intp(n))
-            within = squares[:, at:] - squares[:, at - n : -n] - right / n
-            error = rounding_error(length, dim) * squares[:, at:]
-            yield odds_of(total[:, at - 1 :], within, between / scale, largest / scale, error)
+            scale = effective_length(self.left(n, ends[at:]), np.array(n))
+            right = squares[:, at:] - squares[:, at - n : -n] - parts[0, :, at:] / n
+            between, largest = parts[1:, :, at:] / scale
+            sums = [total[:, at:] - right - between, right, largest, between - largest]
+            yield self._divide(np.array(sums), rounding_error(length, dim) * squares[:, at:])
+
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
+    def _divide(self, sums: Floats, error: Floats | float) -> Floats:
+        """The odds from the four `sums`: never too low, if those are right to within `error`."""
+        above, below = np.tensordot([self.tops, self.bottoms], sums, 1)
+        return (above + error) / np.maximum(below - error, 0)
 
     def statistics(self, odds: Floats, n: int, rows: int, dim: int) -> Floats:
         left = self.left(n, np.arange(self.rows_needed(n), rows + 1))
@@ -90,6 +101,7 @@ class Multiscale(Scanner):
         top, bottom = self.freedom(n, left, dim)
         scores = signed_root(odds * (bottom / top), top, bottom)
         scores[1:3] += np.where(np.less(n, FEWEST_FOR_VARIANCE), -np.inf, 0)
+        scores[2] += np.where(np.greater(n, 2 * self.longest_tie), 0, -np.inf)
         return scores
 
     def crossings(self, rows: Floats, thresholds: Floats, gaussian: bool) -> Iterator[Crossing]:
@@ -101,8 +113,7 @@ class Multiscale(Scanner):
         between = effective_length(len(rows) - n, n)[:, None] * gaps**2
         largest = between.max(axis=1)
         sums = np.array([left, right, largest, between.sum(axis=1) - largest]).clip(0)
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            odds = self.tops @ sums / (self.bottoms @ sums)
+        odds = self._divide(sums, 0)
         scores = self.scores(odds, n, len(rows) - n, live.sum() if gaussian else len(live)).T
         for split, k in np.argwhere(scores > thresholds[: len(n)]).tolist():
             yield self.windows[split], k, scores[split, k], thresholds[split, k], scores[split, k]
@@ -112,15 +123,6 @@ class Multiscale(Scanner):
 
     def evidence_scale(self, values: Floats, back: bool = False) -> Floats:
         return np.sqrt(values) if back else values.clip(0) ** 2
-
-
-@np.errstate(divide="ignore", invalid="ignore", over="ignore")
-def odds_of(total: Floats, right: Floats, between: Floats, largest: Floats, error: Any) -> Floats:
-    """The four tests' odds from running sums: never too low, if each is within `error`."""
-    left = total - right - between
-    tops = np.array([between, right + between, left, largest])
-    bottoms = np.array([left + right, left, right + between, left + right])
-    return (tops + error) / np.maximum(bottoms - error, 0)
 
 
 def _squared(columns: Floats) -> Floats:

@@ -47,13 +47,19 @@ def running_distances(
     `rows` has shape (..., length, d), and each result (..., length - 2n + 1).
     """
     *stack, length, dim = rows.shape
-    sums = np.zeros((*stack, length + 1, dim))
+    sums, scratch = np.empty((2, *stack, length + 1, dim), rows.dtype)
+    sums[..., 0, :] = 0
     np.subtract(rows, rows[..., :1, :], out=sums[..., 1:, :])
-    squares = np.vecdot(sums, sums).cumsum(axis=-1)
+    squares = np.vecdot(sums, sums).cumsum(axis=-1, dtype=float)
     accumulate(sums)
     for n in windows:
-        half = sums[..., n:, :] - sums[..., :-n, :]
-        w = n * (squares[..., n:] - squares[..., :-n]) - np.vecdot(half, half)
-        gap = half[..., n:, :] - half[..., :-n, :]
+        half = np.subtract(sums[..., n:, :], sums[..., :-n, :], out=scratch[..., n:, :])
+        lengths = np.vecdot(half, half)
+        w = n * (squares[..., n:] - squares[..., :-n]) - lengths
+        rem = (
+            lengths[..., n:]
+            + lengths[..., :-n]
+            - 2 * np.vecdot(half[..., n:, :], half[..., :-n, :])
+        )
         error = rounding_error(length, dim) * n * squares[..., 2 * n :]
-        yield w[..., :-n], w[..., n:], np.vecdot(gap, gap), error
+        yield w[..., :-n], w[..., n:], rem.clip(0), error

@@ -55,10 +55,10 @@ class Scanner(ABC):
         """The windows that are tested once so many `rows` have come."""
         return [n for n in self.windows if self.rows_needed(n) <= rows]
 
-    def freedom(self, n: ArrayLike, left: ArrayLike, dim: int) -> tuple[Floats, Floats]:
-        """The degrees of freedom (test, ...) of each numerator and each denominator."""
+    def freedom(self, n: ArrayLike, left: ArrayLike, dim: int) -> Floats:
+        """The degrees of freedom (top or bottom, test, ...) of the odds."""
         sums = np.broadcast_arrays(np.subtract(left, 1) * dim, np.subtract(n, 1) * dim, 1, dim - 1)
-        return np.tensordot(self.tops, sums, 1), np.tensordot(self.bottoms, sums, 1)
+        return np.einsum("ats,s...->at...", [self.tops, self.bottoms], sums)
 
     def along(self, streams: Floats) -> Iterator[Floats]:
         """Each window's statistics (test, stream, position) along `streams` (stream, row, d)."""
@@ -125,7 +125,7 @@ class Centred(Scanner):
             window = rows[-2 * n :]
             if not ((values := window_ratios(window)) > limits).any():
                 continue
-            comparable, live = values, np.count_nonzero((window != window[0]).any(axis=0))
+            comparable, live = values, int((window != window[0]).any(axis=0).sum())
             if gaussian and 0 < live < dim:  # keep the level, not the threshold
                 comparable = upper_quantiles(n, dim, upper_tails(n, live, values))
                 limits = np.maximum(limits, upper_quantiles(n, live, upper_tails(n, dim, limits)))

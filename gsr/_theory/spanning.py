@@ -1,7 +1,7 @@
 """Spanning distances of complete graphs, and their three ratios."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from gsr._inputs import Floats, as_count, as_rows
 from gsr._theory.running import rows_per_block, running_distances
 
-KINDS = ("mean", "var_up", "var_down")
+Kind = Literal["mean", "var_up", "var_down"]
 
 # A running sum is kept only where its rounding error is provably below this share of it.
 TRUSTED_ERROR = 1e-7
@@ -122,7 +122,7 @@ def window_ratios(rows: Floats) -> Floats:
 
 
 def ratios_of(w_left: Floats, w_right: Floats, w_rem: Floats) -> Floats:
-    """Stack the three ratios in the order of `KINDS`."""
+    """Stack the three ratios in the order mean, var_up, var_down."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         mean = 2 + np.where(w_rem == 0, 0, w_rem / (w_left + w_right))
         var_up = np.where(w_right == w_left, 1, w_right / w_left)

@@ -9,7 +9,7 @@ from scipy import signal, stats
 from statsmodels.regression.linear_model import burg
 
 import gsr
-from gsr._noise.winsorising import winsorised
+from gsr._noise.winsorising import Winsorising
 from gsr._noise.dependence import EVIDENT, dependence, volatility
 from gsr._noise.learning import _burg
 
@@ -81,7 +81,7 @@ def test_burg_agrees_with_statsmodels():
 def test_the_cap_follows_a_drifting_stream_and_stops_only_outliers():
     X = np.random.default_rng(0).standard_normal((1000, 20)) + np.linspace(0, 20, 1000)[:, None]
     X[510] += 100
-    tamed = winsorised(X, 20, 2, None)
+    tamed = Winsorising(block=20, reach=2).winsorise(X)
     assert np.flatnonzero((tamed != X).any(axis=1)).tolist() == [510]
     assert np.linalg.norm(tamed[510] - X[480:500].mean(axis=0)) == pytest.approx(
         2 * 20**0.5, rel=0.15
