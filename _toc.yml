@@ -35,6 +35,7 @@ parts:
       - file: notebooks/17-fast-calibration
       - file: notebooks/18-reference
       - file: notebooks/19-reports
+      - file: notebooks/20-delay
   - caption: Reference
     chapters:
       - file: book/summary

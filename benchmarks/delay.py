@@ -1,17 +1,18 @@
 """Detection delay at an equal false-alarm rate, against gridcp and changepoint-online.
 
-Every method is reduced to a score for each row. Its threshold is the quantile of the highest
-score on the same change-free streams, so all raise false alarms on 5% of those.
+A peer is reduced to a score for each row, and its threshold is the quantile of the highest score
+on change-free streams, so that 5% of those raise a false alarm. gsr is used as its users use it.
 """
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain, product
 
 import numpy as np
 from changepoint_online import MDFocus, MDGaussian, get_2d_pruning_dimentions
 from gridcp import GridDetector
 from gridcp.scores import CUSUM, GaussianMeanOrVariance
-from report import WINDOWS, table
+from report import SCANS, table
 
 import gsr
 
@@ -24,15 +25,37 @@ CHANGES = {
     "variance × 1.5": (0, 1.5**0.5),
     "variance ÷ 1.5": (0, 1.5**-0.5),
 }
+WIDE_CHANGES = {"dense mean": (np.full(100, 0.1), 1.0), "one variable": (np.eye(100)[0], 1.0)}
+CALIBRATIONS, STREAMS_EACH, REFERENCE_ROWS = 5, 200, 1000
 
 
-def gsr_scores(calibration: gsr.Calibration, X: np.ndarray) -> np.ndarray:
-    """How far the most advanced ratio is on its way from "no change" to its threshold."""
-    scores = np.zeros(len(X))
-    for n, limits in calibration.thresholds.items():
-        for ratio, limit, rest in zip(gsr.ratios(X, n)[1:], limits, (2, 1, 1), strict=True):
-            scores[2 * n - 1 :] = np.maximum(scores[2 * n - 1 :], (ratio - rest) / (limit - rest))
-    return scores
+def summary(waits: np.ndarray) -> str:
+    """The median delay and the share found, among the streams with no alarm before the change."""
+    waits = waits[waits > 0]
+    median, found = np.median(waits), np.isfinite(waits).mean()
+    return f"{median:g} ({found:.0%})" if np.isfinite(median) else f"none ({found:.0%})"
+
+
+def gsr_delays(dim: int, rows: int, change_at: int, changes: dict) -> Iterator[list[str]]:
+    for learnt, (name, scan) in product((True, False), SCANS.items()):
+        rng, stops = np.random.default_rng(0), []
+        for _ in range(CALIBRATIONS if learnt else 1):
+            data = rng.standard_normal((REFERENCE_ROWS, dim)) if learnt else dim
+            calibrate = gsr.calibrate_on if learnt else gsr.calibrate
+            calibration = calibrate(data, **scan, horizon=rows, rng=rng, progress=False)
+            for _ in range(STREAMS_EACH * (1 if learnt else CALIBRATIONS)):
+                for shift, factor in [(0, 1), *changes.values()]:
+                    X = rng.standard_normal((rows, dim))
+                    X[change_at:] = X[change_at:] * factor + shift
+                    found = gsr.detect(X, calibration).changes
+                    stops.append(found[0].detected_at + 1 if found else np.inf)
+        quiet, *changed = np.reshape(stops, (-1, len(changes) + 1)).T
+        label = f"gsr {name}, {'learnt' if learnt else 'Gaussian'}"
+        yield [
+            label,
+            f"{np.isfinite(quiet).mean():.1%}",
+            *(summary(s - change_at) for s in changed),
+        ]
 
 
 def gridcp_scores(score: object, X: np.ndarray) -> np.ndarray:
@@ -62,20 +85,18 @@ def delays(score: Callable[[np.ndarray], np.ndarray]) -> Iterator[str]:
         streams = rng.standard_normal((CHANGED_STREAMS, ROWS, DIM))
         streams[:, CHANGE_AT:] = streams[:, CHANGE_AT:] * factor + shift
         alarms = np.array([score(X) > threshold for X in streams])
-        alarms = alarms[~alarms[:, :CHANGE_AT].any(axis=1), CHANGE_AT:]
-        waits = np.where(alarms.any(axis=1), alarms.argmax(axis=1) + 1, np.inf)
-        median, found = np.median(waits), np.isfinite(waits).mean()
-        yield f"{median:g} ({found:.0%})" if np.isfinite(median) else f"none ({found:.0%})"
+        yield summary(np.where(alarms.any(axis=1), alarms.argmax(axis=1) + 1, np.inf) - CHANGE_AT)
 
 
 def main() -> None:
-    calibration = gsr.calibrate(DIM, WINDOWS, alpha=ALPHA, horizon=ROWS, rng=0)
-    methods = {
-        "gsr": partial(gsr_scores, calibration),
+    peers = {
         "gridcp mean or variance, sum": partial(gridcp_scores, GaussianMeanOrVariance(DIM, "sum")),
         "gridcp CUSUM, sum": partial(gridcp_scores, CUSUM(DIM, "sum")),
         "gridcp CUSUM, max": partial(gridcp_scores, CUSUM(DIM, "max")),
         "changepoint-online MDFocus": focus_scores,
     }
-    rows = ([name, *delays(score)] for name, score in methods.items())
-    table("Median delay in rows (share found)", ["method", *CHANGES], rows)
+    theirs = ([name, f"{ALPHA:.0%}", *delays(score)] for name, score in peers.items())
+    rows = chain(gsr_delays(DIM, ROWS, CHANGE_AT, CHANGES), theirs)
+    table("Median delay in rows (share found)", ["method", "false alarms", *CHANGES], rows)
+    rows = gsr_delays(100, 400, 200, WIDE_CHANGES)
+    table("The same, d = 100", ["method", "false alarms", *WIDE_CHANGES], rows)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 
 import numpy as np
-from report import WINDOWS, table
+from report import SCANS, table
 from scipy.signal import lfilter
 
 import gsr
@@ -12,6 +12,7 @@ import gsr
 Draw = Callable[[np.random.Generator, np.ndarray], np.ndarray]
 DIM, REFERENCE_ROWS, HORIZON = 30, 1000, 300
 REFERENCES, STREAMS_EACH = 25, 80
+GAUSSIAN_STREAMS = 20_000
 SCALES = np.geomspace(0.1, 10, DIM)
 
 
@@ -48,7 +49,7 @@ STREAMS: dict[str, Draw] = {
 }
 
 
-def learnt_rates(draw: Draw) -> list[str]:
+def learnt_rates(draw: Draw, scan: dict) -> list[str]:
     rng = np.random.default_rng(0)
 
     def stream(rows: int) -> np.ndarray:
@@ -56,40 +57,50 @@ def learnt_rates(draw: Draw) -> list[str]:
 
     shift = stream(50_000).std(axis=0) * (-1) ** np.arange(DIM)
     step = np.outer(np.arange(HORIZON) >= HORIZON // 2, shift)
-    false_alarms, found = [], []
+    false_alarms, waits = [], []
     for _ in range(REFERENCES):
-        learnt = gsr.calibrate_on(stream(REFERENCE_ROWS), WINDOWS, horizon=HORIZON, rng=rng)
+        learnt = gsr.calibrate_on(stream(REFERENCE_ROWS), **scan, horizon=HORIZON, rng=rng)
         quiet = [gsr.detect(stream(HORIZON), learnt).changes for _ in range(STREAMS_EACH)]
         false_alarms.append(np.mean([bool(changes) for changes in quiet]))
         for _ in range(STREAMS_EACH // 4):
             changes = gsr.detect(stream(HORIZON) + step, learnt).changes
-            found.append(any(change.detected_at >= HORIZON // 2 for change in changes))
+            delays = (change.detected_at + 1 - HORIZON // 2 for change in changes)
+            waits.append(next((delay for delay in delays if delay > 0), np.inf))
     error = np.std(false_alarms, ddof=1) / np.sqrt(REFERENCES)
-    return [f"{np.mean(false_alarms):.3f} ± {error:.3f}", f"{np.mean(found):.2f}"]
+    found = f"{np.median(waits):g} ({np.isfinite(waits).mean():.0%})".replace("inf", "none")
+    return [f"{np.mean(false_alarms):.3f} ± {error:.3f}", found]
+
+
+def gaussian_rate(dim: int, horizon: int, scan: dict) -> str:
+    rng = np.random.default_rng(0)
+    calibration = gsr.calibrate(dim, **scan, horizon=horizon, rng=rng, progress=False)
+    streams = (rng.standard_normal((horizon, dim)) for _ in range(GAUSSIAN_STREAMS))
+    alarms = [bool(gsr.detect(X, calibration).changes) for X in streams]
+    return f"{np.mean(alarms):.4f} ± {np.std(alarms) / np.sqrt(len(alarms)):.4f}"
+
+
+def run_length(dim: int, arl: int, runs: int, scan: dict) -> str:
+    rng = np.random.default_rng(0)
+    calibration = gsr.calibrate(dim, **scan, arl=arl, rng=rng, progress=False)
+    # Pieces of a million rows stand in for one endless stream.
+    pieces = (rng.standard_normal((10**6, dim)) for _ in range(arl * runs // 10**6))
+    count = sum(len(gsr.detect(X, calibration).changes) for X in pieces)
+    return f"{arl * runs / count:,.0f} ± {arl * runs / count**1.5:,.0f}"
 
 
 def gaussian_rates() -> Iterator[list[object]]:
-    rng = np.random.default_rng(0)
     for dim, horizon in [(1, 100), (10, 100), (200, 100), (10, 1000)]:
-        calibration = gsr.calibrate(dim, WINDOWS, horizon=horizon, rng=rng)
-        streams = (rng.standard_normal((horizon, dim)) for _ in range(20_000))
-        alarms = [bool(gsr.detect(X, calibration).changes) for X in streams]
-        error = np.std(alarms) / np.sqrt(len(alarms))
-        yield [f"alpha 0.05 in {horizon:,} rows", dim, f"{np.mean(alarms):.4f} ± {error:.4f}"]
-
-
-def run_lengths() -> Iterator[list[object]]:
-    rng = np.random.default_rng(0)
-    for dim, arl, lengths in [(10, 1000, 2000), (10, 10_000, 1000), (1, 1_000_000, 400)]:
-        calibration = gsr.calibrate(dim, WINDOWS, arl=arl, rng=rng)
-        # Pieces of a million rows stand in for one endless stream.
-        pieces = (rng.standard_normal((10**6, dim)) for _ in range(arl * lengths // 10**6))
-        count = sum(len(gsr.detect(X, calibration).changes) for X in pieces)
-        run = arl * lengths / count
-        yield [f"ARL {arl:,}", dim, f"{run:,.0f} ± {run / np.sqrt(count):,.0f}"]
+        rates = (gaussian_rate(dim, horizon, scan) for scan in SCANS.values())
+        yield [f"alpha 0.05 in {horizon:,} rows", dim, *rates]
+    for dim, arl, runs in [(10, 1000, 2000), (10, 10_000, 1000), (1, 100_000, 400)]:
+        yield [f"ARL {arl:,}", dim, *(run_length(dim, arl, runs, scan) for scan in SCANS.values())]
 
 
 def main() -> None:
-    table("calibrate", ["asked for", "d", "delivered"], chain(gaussian_rates(), run_lengths()))
-    rows = ([name, *learnt_rates(draw)] for name, draw in STREAMS.items())
-    table("calibrate_on", ["stream", "false alarms", "power"], rows)
+    header = [f"{name}: {figure}" for name in SCANS for figure in ("false alarms", "delay")]
+    rows = (
+        [name, *chain(*(learnt_rates(draw, scan) for scan in SCANS.values()))]
+        for name, draw in STREAMS.items()
+    )
+    table("calibrate_on", ["stream", *header], rows)
+    table("calibrate", ["asked for", "d", *SCANS], gaussian_rates())

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 WINDOWS = (20, 35, 50)
+SCANS = {"multiscale": {"scan": "multiscale"}, "centred": {"windows": WINDOWS}}
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,7 +1,5 @@
 """Time and memory, side by side with changeforest, gridcp and skchange."""
 
-import subprocess
-import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -12,7 +10,7 @@ import numpy as np
 from changeforest import Control, changeforest
 from gridcp import GridDetector
 from gridcp.scores import GaussianMeanOrVariance
-from report import WINDOWS, table
+from report import SCANS, table
 from skchange.detectors import MovingWindow
 from skchange.interval_scorers import CostChangeScore, GaussianCost
 
@@ -20,6 +18,7 @@ import gsr
 
 ROWS = {10: 100_000, 100: 20_000, 1000: 5000}
 STREAMED_ROWS = 5000
+PATHS = [("multiscale", True), ("centred", True), ("centred", False)]
 
 
 def best_times(*runs: Callable[[], object], repeats: int = 5) -> list[float]:
@@ -33,8 +32,12 @@ def best_times(*runs: Callable[[], object], repeats: int = 5) -> list[float]:
 
 
 @cache
-def calibration(dim: int) -> gsr.Calibration:
-    return gsr.calibrate(dim, WINDOWS, arl=1e6, paths=1000, rng=0, progress=False)
+def calibration(dim: int, scan: str = "centred", learnt: bool = True) -> gsr.Calibration:
+    settings = SCANS[scan] | {"arl": 1e6, "rng": 0, "progress": False}
+    if learnt:
+        reference = np.random.default_rng(1).standard_normal((1000, dim))
+        return gsr.calibrate_on(reference, paths=400, **settings)
+    return gsr.calibrate(dim, paths=1500, **settings)
 
 
 def noise(rows: int, dim: int) -> np.ndarray:
@@ -46,8 +49,8 @@ def stepped(rows: int, dim: int, changes: int) -> np.ndarray:
     return noise(rows, dim) + (np.arange(rows) * (changes + 1) // rows % 2)[:, None]
 
 
-def stream_gsr(X: np.ndarray) -> None:
-    detector = gsr.Detector(calibration(X.shape[1]))
+def stream_gsr(X: np.ndarray, *which: object) -> None:
+    detector = gsr.Detector(calibration(X.shape[1], *which))
     for row in X:
         detector.update(row)
 
@@ -59,8 +62,8 @@ def stream_gridcp(X: np.ndarray) -> None:
         state, _ = detector.update(state, row)
 
 
-def scan_gsr(X: np.ndarray) -> None:
-    gsr.detect(X, calibration(X.shape[1]))
+def scan_gsr(X: np.ndarray, *which: object) -> None:
+    gsr.detect(X, calibration(X.shape[1], *which))
 
 
 def scan_skchange(X: np.ndarray) -> None:
@@ -100,40 +103,40 @@ def against_peers() -> Iterator[list[object]]:
     ]:
         for dim, rows in ROWS.items():
             X = noise(STREAMED_ROWS if ours is stream_gsr else rows, dim)
-            own, other = np.array(best_times(partial(ours, X), partial(theirs, X))) * 1e6 / len(X)
-            yield [work, f"{dim:,}", f"{own:.3g}", f"{other:.3g} ({peer})", f"{other / own:.1f}"]
+            runs = [partial(ours, X, *path) for path in PATHS] + [partial(theirs, X)]
+            *own, other = np.array(best_times(*runs)) * 1e6 / len(X)
+            figures = (f"{time:.3g} ({other / time:.1f}×)" for time in own)
+            yield [work, f"{dim:,}", *figures, f"{other:.3g} ({peer})"]
 
 
-def peak_megabytes(X: np.ndarray) -> str:
+def peak_megabytes(X: np.ndarray, scan: str) -> str:
     tracemalloc.start()
-    scan_gsr(X)
+    scan_gsr(X, scan)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return f"{peak / 1e6:.1f}"
 
 
 def scaling() -> Iterator[list[object]]:
-    for dim, rows in ROWS.items():
-        X = noise(10 * rows, dim)
-        factors = []
-        for run, length in ((scan_gsr, rows), (stream_gsr, STREAMED_ROWS)):
-            short, long = best_times(partial(run, X[:length]), partial(run, X[: 10 * length]))
+    for scan in SCANS:
+        X, factors = noise(50_000, 100), []
+        for run in scan_gsr, stream_gsr:
+            short, long = best_times(partial(run, X[:5000], scan), partial(run, X, scan), repeats=3)
             factors.append(f"{long / short:.1f}")
-        yield [f"{dim:,}", *factors, f"{peak_megabytes(X[:rows])} → {peak_megabytes(X)}"]
+        yield [scan, *factors, f"{peak_megabytes(X[:5000], scan)} → {peak_megabytes(X, scan)}"]
 
 
 def set_up_times() -> Iterator[list[object]]:
-    for dim in (10, 100, 1000, 100_000):
-        run = partial(gsr.calibrate, dim, WINDOWS, horizon=100, rng=0)
-        yield [f"`calibrate`, horizon 100, d = {dim:,}", f"{best_times(run, repeats=2)[0]:.1f}"]
-    for name, run in {
-        "`calibrate`, ARL 1,000,000, d = 100": partial(gsr.calibrate, 100, WINDOWS, arl=1e6),
-        "`calibrate_on`, 1,000 rows, d = 30": partial(gsr.calibrate_on, noise(1000, 30), WINDOWS),
-    }.items():
-        yield [name, f"{best_times(partial(run, rng=0), repeats=1)[0]:.1f}"]
-    code = "import numpy, scipy.special, time; t = time.time(); import gsr; print(time.time() - t)"
-    seconds = min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(5))
-    yield ["`import gsr`, after NumPy and `scipy.special`", f"{seconds:.2f}"]
+    work = {
+        f"`calibrate_on`, 1,000 rows, d = {dim:,}": partial(gsr.calibrate_on, noise(1000, dim))
+        for dim in (10, 100, 1000)
+    }
+    for dim in (10, 100, 100_000):
+        work[f"`calibrate`, horizon 100, d = {dim:,}"] = partial(gsr.calibrate, dim, horizon=100)
+    work["`calibrate`, ARL 1,000,000, d = 100"] = partial(gsr.calibrate, 100, arl=1e6)
+    for name, run in work.items():
+        runs = (partial(run, **scan, rng=0, progress=False) for scan in SCANS.values())
+        yield [name, *map("{:.1f}".format, best_times(*runs, repeats=1))]
 
 
 def main() -> None:
@@ -141,7 +144,8 @@ def main() -> None:
     table("detect(X), 1,000 rows", header, search_times())
     header = ["d", "changes", "1,000 rows", "10,000", "100,000", "1,000,000", "largest factor"]
     table("detect(X), seconds", header, search_scaling())
-    table("Speed", ["work", "d", "gsr, µs a row", "peer", "times faster"], against_peers())
-    header = ["d", "`detect` time", "`update` time", "`detect` extra memory, MB"]
+    header = ["work", "d", "multiscale, learnt", "centred, learnt", "centred, Gaussian", "peer"]
+    table("µs a row (times as fast as the peer)", header, against_peers())
+    header = ["scan", "`detect` time", "`update` time", "`detect` extra memory, MB"]
     table("Ten times the rows", header, scaling())
-    table("Set-up", ["work", "seconds"], set_up_times())
+    table("Set-up, seconds", ["work", *SCANS], set_up_times())

@@ -1,6 +1,7 @@
 """Fault detection on the Tennessee Eastman test runs, with the fault-free run as reference."""
 
 import argparse
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -20,15 +21,19 @@ def main() -> None:
     files = sorted(set(reference.parent.glob("d??_te.dat")) - {reference})
     runs = {int(file.name[1:3]): np.loadtxt(file) for file in files}
     rows = []
-    for seed in range(5):
-        calibration = gsr.calibrate_on(np.loadtxt(reference), (10, 20, 40), rng=seed)
-        early, caught = 0, []
+    scans = {"multiscale": {"scan": "multiscale"}, "centred": {"windows": (10, 20, 40)}}
+    for name, seed in product(scans, range(5)):
+        calibration = gsr.calibrate_on(np.loadtxt(reference), **scans[name], rng=seed)
+        early, caught = 0, {}
         for fault, X in runs.items():
-            delays = [c.detected_at - FAULT_AT for c in gsr.detect(X, calibration).changes]
-            early += sum(delay < 0 for delay in delays)
-            caught += [fault] * any(0 <= delay < IN_TIME for delay in delays)
-        rows.append([seed, early, f"{len(caught)} of {len(runs)}", caught])
-    table("Tennessee Eastman", ["seed", "early alarms", "caught in time", "faults"], rows)
+            delays = [c.detected_at + 1 - FAULT_AT for c in gsr.detect(X, calibration).changes]
+            early += sum(delay <= 0 for delay in delays)
+            if in_time := [delay for delay in delays if 0 < delay <= IN_TIME]:
+                caught[fault] = in_time[0]
+        median = np.median(list(caught.values()))
+        rows.append([name, seed, early, f"{len(caught)} of {len(runs)}", median, caught])
+    header = ["scan", "seed", "early alarms", "caught in time", "median delay", "by fault"]
+    table("Tennessee Eastman", header, rows)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 
 const GsrMethod = (() => {
   const KINDS = { mean: "mean", var_up: "variance up", var_down: "variance down" };
+  const TESTS = { ...KINDS, sparse: "one variable" };
 
   function spanningDistance(rows) {
     let total = 0;
@@ -16,6 +17,26 @@ const GsrMethod = (() => {
   function ratios(left, right) {
     const [wLeft, wRight, wWhole] = [left, right, [...left, ...right]].map(spanningDistance);
     return { mean: wWhole / (wLeft + wRight), var_up: wRight / wLeft, var_down: wLeft / wRight };
+  }
+
+  // The four scores of the multiscale scan, for one split.
+  function scores(left, right) {
+    const [l, r, d] = [left.length, right.length, left[0].length];
+    const mean = (rows, k) => rows.reduce((sum, row) => sum + row[k], 0) / rows.length;
+    const parts = left[0].map((_, k) => (mean(right, k) - mean(left, k)) ** 2 / (1 / l + 1 / r));
+    const between = parts.reduce((sum, part) => sum + part);
+    const [sLeft, sRight] = [spanningDistance(left) / l, spanningDistance(right) / r];
+    const score = (top, a, bottom, b) => {
+      const pooled = (top + bottom) / (a + b);
+      const gain = a * Math.log((pooled * a) / top) + b * Math.log((pooled * b) / bottom);
+      return Math.sign(top / a - bottom / b) * Math.sqrt(Math.abs(gain));
+    };
+    const within = [sLeft + sRight, (l + r - 2) * d];
+    const up = score(sRight + between, r * d, sLeft, (l - 1) * d);
+    return {
+      mean: score(between, d, ...within), var_up: up, var_down: -up,
+      sparse: score(Math.max(...parts), 1, ...within),
+    };
   }
 
   function criticalValues(n, d, alpha) {
@@ -67,7 +88,7 @@ const GsrMethod = (() => {
   }
 
   return {
-    KINDS, criticalValues, meanPower, printedRatio, ratios, shiftBounds, spanningDistance,
-    variancePower,
+    KINDS, TESTS, criticalValues, meanPower, printedRatio, ratios, scores, shiftBounds,
+    spanningDistance, variancePower,
   };
 })();

@@ -1,28 +1,23 @@
-// A window to slide along a stream with a change, and the three ratios that it traces.
+// A window to slide along a stream with a change, and the tests that it traces.
 "use strict";
 
 document.addEventListener("DOMContentLoaded", () => {
   const { button, clamp, curve, html, line, menu, numberCell, scale, slider, steps, svg, text } =
     GsrWidgets;
-  const { KINDS } = GsrMethod;
+  const { KINDS, TESTS } = GsrMethod;
   const [ROWS, DIM, CHANGE] = [160, 10, 90];
-  // From gsr.calibrate(10, n, alpha=0.05, horizon=160, paths=40_000, rng=0), for each window n.
-  const THRESHOLDS = {
-    10: { mean: 2.412, var_up: 2.147, var_down: 2.147 },
-    20: { mean: 2.18, var_up: 1.647, var_down: 1.647 },
-    30: { mean: 2.112, var_up: 1.473, var_down: 1.473 },
-  };
   const [TOP, TRACE, GAP, PANEL] = [22, 15, 24, 46];
   const STREAM_END = TOP + (DIM + 1) * TRACE;
-  const BOTTOM = STREAM_END + 3 * (GAP + PANEL);
 
-  const ratioName = (kind) => `${KINDS[kind].replace(" ", "-")} ratio`;
+  const testName = ({ test, n }) => `${TESTS[test].replace(" ", "-")} ${n ? "score" : "ratio"}`;
+  const crosses = ({ value, threshold }) => value > threshold;
 
   function makeStream({ change, size, seed }) {
     const changed = {
       mean: (z) => z + size,
       var_up: (z) => z * (1 + size),
       var_down: (z) => z / (1 + size),
+      sparse: (z, k) => (k === 0 ? z + size * Math.sqrt(DIM) : z),
       none: (z) => z,
     }[change];
     return GsrSpecial.gaussianRows(ROWS, DIM, seed).map((row, i) =>
@@ -35,14 +30,15 @@ document.addEventListener("DOMContentLoaded", () => {
       mean: `From row ${CHANGE}, every variable is higher by ${size} × its standard deviation.`,
       var_up: `From row ${CHANGE}, every standard deviation is multiplied by ${factor}.`,
       var_down: `From row ${CHANGE}, every standard deviation is divided by ${factor}.`,
+      sparse: `From row ${CHANGE}, the first variable alone is higher by ${size} × √${DIM}.`,
       none: "Nothing changes, so any alarm is false.",
     }[change];
   }
 
-  function drawStream(stream, { t, n, change }, x) {
-    const half = (first, side) =>
+  function drawStream(stream, { start, split, end }, change, x) {
+    const half = (first, last, side) =>
       svg("rect", {
-        x: x(first - 0.5), y: TOP, width: x(n) - x(0), height: STREAM_END - TOP,
+        x: x(first - 0.5), y: TOP, width: x(last) - x(first), height: STREAM_END - TOP,
         class: `gsr-half gsr-${side}`,
       });
     const traces = stream[0].map((_, k) => {
@@ -55,22 +51,24 @@ document.addEventListener("DOMContentLoaded", () => {
     const mark = [line(at, TOP - 4, at, STREAM_END, "gsr-truth"), text(at, TOP - 8, "change")];
     return [
       text(x(0), TOP - 8, `${DIM} variables`, "start"),
-      half(t - n, "left"), half(t, "right"), ...traces, ...(change === "none" ? [] : mark),
+      half(start, split, "left"), half(split, end, "right"), ...traces,
+      ...(change === "none" ? [] : mark),
     ];
   }
 
-  function drawRatio(kind, place, scan, { t, n }, x) {
-    const threshold = THRESHOLDS[n][kind];
+  function drawTest(place, scan, now, x) {
+    const first = scan[0].tests[place];
+    const threshold = first.line;
     const top = STREAM_END + (place + 1) * GAP + place * PANEL;
-    const values = scan.map((ratios) => ratios[kind]);
+    const values = scan.map(({ tests }) => tests[place].height);
     const [low, high] = [Math.min(...values), Math.max(...values, threshold)];
     const y = scale(low, high, top + PANEL - 3, top + 3);
-    const points = values.map((value, k) => [x(k + n - 0.5), y(value)]);
-    const seen = points.slice(0, t - n + 1);
+    const points = values.map((value, k) => [x(scan[k].at - 0.5), y(value)]);
+    const seen = points.slice(0, now + 1);
     const excess = seen.map(([across, up]) => [across, Math.min(up, y(threshold))]);
     const [cx, cy] = seen.at(-1);
-    return svg("g", { class: `gsr-${kind}` },
-      text(x(0), top - 4, ratioName(kind), "start", "gsr-title"),
+    return svg("g", { class: `gsr-${first.test}` },
+      text(x(0), top - 4, testName(first) + (first.n ? " ÷ threshold" : ""), "start", "gsr-title"),
       line(x(0), top + PANEL, x(ROWS), top + PANEL, "gsr-grid"),
       curve([[seen[0][0], y(threshold)], ...excess, [cx, y(threshold)]], "gsr-excess"),
       line(x(0), y(threshold), x(ROWS), y(threshold), "gsr-threshold"),
@@ -80,12 +78,12 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 
   GsrWidgets.mount("window", "A window sliding along a stream", (panel) => {
-    const state = { t: 45, n: 20, change: "mean", size: 1, seed: 2 };
-    let x, timer;
+    const state = { t: 45, scan: "centred", n: 20, change: "mean", size: 1, seed: 2 };
+    let x, timer, scan, drawn;
     const plot = svg("svg", {
       role: "img",
       class: "gsr-scrub",
-      "aria-label": "The stream and its window, above the three ratios and their thresholds",
+      "aria-label": "The stream and its window, above its tests and their thresholds",
     });
     GsrWidgets.onDrag(plot, (first) => {
       const follow = (event) => {
@@ -105,10 +103,10 @@ document.addEventListener("DOMContentLoaded", () => {
     }
     const play = button("Play", () => {
       if (timer) return pause();
-      if (state.t >= ROWS - state.n) state.t = state.n;
+      if (state.t >= scan.at(-1).at) state.t = scan[0].at;
       play.textContent = "Pause";
       timer = setInterval(() => {
-        if (++state.t >= ROWS - state.n) pause();
+        if (++state.t >= scan.at(-1).at) pause();
         redraw();
       }, 70);
     });
@@ -116,14 +114,21 @@ document.addEventListener("DOMContentLoaded", () => {
       state.seed++;
       redraw();
     });
-    const windows = Object.keys(THRESHOLDS).map((n) => [Number(n), n]);
-    const controls = [
+    const scans = [["centred", "centred"], ["multiscale", "multiscale"]];
+    const changes = [...Object.entries(KINDS), ["sparse", "mean of one"], ["none", "none"]];
+    const [centre, seen, windows] = [
       slider("Window centre", state, "t", steps(10, ROWS - 10, 1), redraw, true),
-      slider("Size of change", state, "size", steps(0, 2, 0.05), redraw),
-      menu("Change", state, "change", [...Object.entries(KINDS), ["none", "none"]], redraw),
-      menu("Rows in each half", state, "n", windows, redraw),
+      slider("Rows seen", state, "t", steps(16, ROWS, 1), redraw, true),
+      menu("Rows in each half", state, "n", GsrScans.WINDOWS.map((n) => [n, n]), redraw),
     ];
-    const results = GsrWidgets.table("ratio", "value", "threshold", "alarm");
+    const controls = [
+      centre, seen,
+      slider("Size of change", state, "size", steps(0, 2, 0.05), redraw),
+      menu("Scan", state, "scan", scans, redraw),
+      menu("Change", state, "change", changes, redraw),
+      windows,
+    ];
+    const results = GsrWidgets.table("test", "value", "threshold", "alarm");
     const status = GsrWidgets.statusLine();
     const story = html("p", { class: "gsr-hint" });
     panel.append(
@@ -135,41 +140,40 @@ document.addEventListener("DOMContentLoaded", () => {
     );
 
     function redraw() {
-      const { n } = state;
-      const t = (state.t = clamp(state.t, n, ROWS - n));
-      const stream = makeStream(state);
-      const scan = steps(n, ROWS - n, 1).map((centre) =>
-        GsrMethod.ratios(stream.slice(centre - n, centre), stream.slice(centre, centre + n)));
-      const kinds = Object.keys(KINDS);
-      const crossed = (ratios) => kinds.filter((kind) => ratios[kind] > THRESHOLDS[n][kind]);
+      const [stream, settings] = [makeStream(state), JSON.stringify({ ...state, t: 0 })];
+      if (settings !== drawn) [scan, drawn] = [GsrScans[state.scan](stream, state.n), settings];
+      state.t = clamp(state.t, scan[0].at, scan.at(-1).at);
+      const now = state.t - scan[0].at;
+      const { tests } = scan[now];
+      const bottom = STREAM_END + tests.length * (GAP + PANEL);
 
-      plot.setAttribute("height", BOTTOM + 36);
+      plot.setAttribute("height", bottom + 36);
       x = scale(0, ROWS, 5, plot.clientWidth - 12);
       plot.replaceChildren(
-        ...drawStream(stream, state, x),
-        line(x(t - 0.5), TOP, x(t - 0.5), BOTTOM, "gsr-grid"),
-        ...kinds.map((kind, place) => drawRatio(kind, place, scan, state, x)),
-        ...steps(0, ROWS, 40).map((row) => text(x(row), BOTTOM + 16, row)),
-        text(x(ROWS / 2), BOTTOM + 32, "row"),
+        ...drawStream(stream, scan[now], state.change, x),
+        line(x(state.t - 0.5), TOP, x(state.t - 0.5), bottom, "gsr-grid"),
+        ...tests.map((_, place) => drawTest(place, scan, now, x)),
+        ...steps(0, ROWS, 40).map((row) => text(x(row), bottom + 16, row)),
+        text(x(ROWS / 2), bottom + 32, "row"),
       );
 
-      const now = scan[t - n];
-      results.body.replaceChildren(...kinds.map((kind) => {
-        const alarm = crossed(now).includes(kind);
+      results.body.replaceChildren(...tests.map((item) => {
+        const { test, n } = item;
         return GsrWidgets.tableRow(
-          `gsr-${kind} ${alarm ? "gsr-crossed" : ""}`,
-          [KINDS[kind]],
-          numberCell(kind, now[kind].toFixed(3)),
-          numberCell(`${kind} threshold`, THRESHOLDS[n][kind].toFixed(3)),
-          numberCell(`${kind} alarm`, alarm ? "yes" : "no"),
+          `gsr-${test} ${crosses(item) ? "gsr-crossed" : ""}`,
+          [TESTS[test] + (n ? `, last ${n}` : "")],
+          numberCell(test, item.value.toFixed(n ? 2 : 3)),
+          numberCell(`${test} threshold`, item.threshold.toFixed(n ? 2 : 3)),
+          numberCell(`${test} alarm`, crosses(item) ? "yes" : "no"),
         );
       }));
-      const first = scan.slice(0, t - n + 1).findIndex((ratios) => crossed(ratios).length);
-      if (first < 0) status.say("No alarm so far.");
-      else {
-        const [name, newestRow] = [ratioName(crossed(scan[first])[0]), first + 2 * n - 1];
-        status.say(`Alarm: the ${name} crossed as row ${newestRow} arrived.`, true);
-      }
+      const first = scan.slice(0, now + 1).find(({ tests }) => tests.some(crosses));
+      if (first) {
+        const name = testName(first.tests.find(crosses));
+        status.say(`Alarm: the ${name} crossed as row ${first.end - 1} arrived.`, true);
+      } else status.say("No alarm so far.");
+      centre.element.hidden = windows.element.hidden = state.scan !== "centred";
+      seen.element.hidden = state.scan === "centred";
       story.textContent = describe(state);
       controls.forEach((control) => control.sync());
     }

@@ -38,24 +38,29 @@ def calibrate(
     Real data rarely fit that model: see :func:`calibrate_on`.
 
     Paths are drawn by importance sampling and are at most five longest windows long, so rarer
-    alarms and longer horizons cost no more. Nor do more variables than a path has rows.
+    alarms and longer horizons cost no more. Nor do more variables than a path has rows, or
+    in a multiscale scan more than 128.
 
     Parameters
     ----------
     dim : int
         The number of variables.
     windows : int or sequence of int
-        The half-widths to scan with.
+        The half-widths of a centred scan. A multiscale scan takes none.
+    scan : "centred" or "multiscale"
+        "centred" is the paper's. "multiscale" sets the latest 1, 2, 3, 4, 6, 8, 11, ... rows, up
+        to 181, against a long past, and also tests the variable that moved most. It alarms
+        sooner, and takes longer to calibrate.
     alpha : float
         The probability of any false alarm within `horizon` rows, over all windows and kinds.
     horizon : int, optional
-        At least twice the longest window. Give this or `arl`.
+        At least twice the longest window, or 16 for a multiscale scan. Give this or `arl`.
     arl : float, optional
         For an endless stream, the mean number of rows until a false alarm: from four times
         the longest window to 1e10. Then `alpha` only sets the scale of the p-values.
     rng : int or numpy.random.Generator, optional
     split : "joint" or "bonferroni"
-        "joint" spends all of `alpha`. "bonferroni" gives each ratio of each window an equal
+        "joint" spends all of `alpha`. "bonferroni" gives each test of each window an equal
         part of it, as the paper does, and spends less because their alarms overlap.
     paths : int
         How many paths to simulate. Four times as many halve :attr:`Calibration.error`.

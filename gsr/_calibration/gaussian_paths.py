@@ -17,6 +17,8 @@ from gsr._theory.laws import odds_quantile, odds_tail
 # depth is no push at all, which bounds the weights; the last ones serve the p-values.
 _DEPTHS = np.array([np.inf, 16, 4, 2, 1, 1 / 2, *(1 / 8.0 ** np.arange(1, 8))])
 _CHANCES = np.array([2, 4, 14, 26, 22, 8, 6, 3, 3, 3, 3, 3, 3]) / 100
+# How many tests tend to cross together, so that each may have as much more of the level.
+_OVERLAP = {"centred": 1, "multiscale": 4}
 
 
 class GaussianPaths:
@@ -33,7 +35,7 @@ class GaussianPaths:
         span = min(target.rows, target.arl or np.inf)
         independent_positions = 1 + (span - 2 * windows) * 20 / (windows + 20)
         guess = target.row_rate * span / (len(self.copies) * len(windows) * independent_positions)
-        self.levels = np.minimum(1, guess * _DEPTHS)
+        self.levels = np.minimum(1, guess * _OVERLAP[scanner.name] * _DEPTHS)
         # For each window (test, position): the laws, and the odds that the mildest push reaches.
         self.laws, self.edges = [], []
         for n, levels in zip(scanner.windows, self.levels, strict=True):

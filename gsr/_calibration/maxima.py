@@ -31,6 +31,12 @@ class Maxima:
         order = np.argsort(-self.whole, axis=0, kind="stable")
         self._descending = np.take_along_axis(self.whole, order, axis=0)
         self._tails = weights[order].cumsum(axis=0)
+        # With dozens of tests, counting the late alarms alone is too noisy. But each test alarms at
+        # a steady rate from its first row on, so its share of early alarms is known.
+        scanner, self._early_shares = target.scanner, None
+        if scanner.name == "multiscale" and self.whole.shape[1] > 1:
+            idle = np.repeat([scanner.rows_needed(n) - 1 for n in scanner.windows], 4)
+            self._early_shares = (target.early_rows(length) - idle) / (length - idle)
 
     def thresholds(self, share: float, *, lower: bool = False) -> Floats:
         """Thresholds that each test alone exceeds with chance `share`, rounded up (or down)."""
@@ -42,6 +48,10 @@ class Maxima:
     def excess(self, thresholds: Floats) -> float:
         """The false alarms of all tests together, over those wanted."""
         early, whole = self._alarms(thresholds) @ self.weights
+        if self._early_shares is not None and 0 < whole < 1:
+            crossed = self.whole > thresholds
+            shares = crossed @ self._early_shares / crossed.sum(axis=1).clip(1)
+            early = 1 - (1 - whole) ** (shares @ self.weights / whole)
         return self.target.excess(early, whole, self.length)
 
     def share_for(self, excess: float = 1) -> float:
@@ -70,7 +80,8 @@ class Maxima:
     def relative_error(self, thresholds: Floats) -> float:
         """The Monte Carlo standard error of the false-alarm rate, as a fraction of that rate."""
         early, whole = self._alarms(thresholds)
-        terms = self.weights * (whole if self.target.rows <= self.length else whole & ~early)
+        counts_all = self.target.rows <= self.length or self._early_shares is not None
+        terms = self.weights * (whole if counts_all else whole & ~early)
         return float(terms.std() / terms.mean() / len(terms) ** 0.5) if terms.any() else 0.0
 
     def _alarms(self, thresholds: Floats) -> NDArray[np.bool_]:

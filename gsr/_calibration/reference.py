@@ -46,7 +46,7 @@ def calibrate_on(
     The promise is approximate, and covers what the reference shows: it cannot allow for a cycle
     longer than itself. Alarms too rare for the shuffles to show are extrapolated, and so only
     rough. Variables that are constant in the reference have no scale, so they are ignored, with
-    a warning. So many equal rows that half a window could be constant by chance also draw one.
+    a warning. So many equal rows that half a centred window could be constant also draw one.
 
     Parameters
     ----------
@@ -54,7 +54,10 @@ def calibrate_on(
         At least 20 rows, and three times the longest window; twenty times is better. There
         may be more variables than rows. Column names are remembered.
     windows : int or sequence of int, optional
-        By default three windows, chosen from the lengths of the reference and the horizon.
+        For a centred scan; by default three, from the lengths of the reference and the horizon.
+    scan : "centred" or "multiscale"
+        As in :func:`calibrate`. A multiscale scan needs 32 rows, copes with equal rows, and
+        finds a step at once in rows that follow their past closely.
     alpha, horizon, arl, rng, workers, progress
         As in :func:`calibrate`. With neither `horizon` nor `arl`, the horizon is as long as
         the reference.

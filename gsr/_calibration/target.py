@@ -113,7 +113,8 @@ def _scanner(
         if arl is None:
             rows = min(reference / 2, as_count(horizon, "horizon", FEWEST_ROWS))
         else:
-            rows = min(reference / 2, as_real(arl, "arl", 2 * FEWEST_ROWS) / 2)
+            # A change that takes longer than this to show is hardly told from a false alarm.
+            rows = min(reference / 2, max(FEWEST_ROWS, as_real(arl, "arl", 2 * FEWEST_ROWS) / 5))
         if rows < FEWEST_ROWS:
             raise ValueError(
                 f"reference needs at least {2 * FEWEST_ROWS} rows for this scan, got {reference}"

@@ -55,6 +55,8 @@ def _fetch() -> None:
 def _detect(options: Namespace) -> None:
     if options.plot is not None:
         _check_plot(Path(options.plot).expanduser(), [options.file, options.reference])
+    if options.scan and options.reference is None:
+        raise ValueError("--scan needs --reference; a file on its own is searched at every scale")
     X = _read(options.file, options)
     settings = {"windows": options.windows, "alpha": options.alpha, "rng": options.seed}
     if options.reference is None:
@@ -63,6 +65,7 @@ def _detect(options: Namespace) -> None:
         reference = _read(options.reference, options)
         if options.gaps == "drop-columns":
             X, reference = _shared_columns(X, reference)
+        settings["scan"] = options.scan or "centred"
         result = gsr.detect(X, gsr.calibrate_on(reference, horizon=len(X), **settings))
     print(_as_json(result, X, options.seed) if options.json else _as_text(result, X))
     if options.plot is not None:
@@ -114,6 +117,7 @@ def _as_json(result: gsr.Detection, X: Any, seed: int) -> str:
         "changes": changes,
         "rows": len(X),
         "columns": list(X.columns),
+        "scan": getattr(result.settings, "scan", None),
         "windows": result.settings.windows,
         "alpha": result.settings.alpha,
         "calibration": result.settings.method,

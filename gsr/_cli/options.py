@@ -32,6 +32,7 @@ def make_parser() -> argparse.ArgumentParser:
     either = detect.add_mutually_exclusive_group().add_argument
     either("--reference", metavar="FILE", help="rows without a change, to learn from")
     either("--changes", type=_count, metavar="K", help="report the best K, significant or not")
+    add("--scan", choices=["centred", "multiscale"], help="with --reference (default: centred)")
     add("--windows", nargs="+", type=_counts, action=_Join, metavar="N", help="such as 10,20,40")
     add("--alpha", type=float, default=0.05, help="chance of any false alarm (default: 0.05)")
     add("--log-returns", action="store_true", help="the values are prices: scan their returns")

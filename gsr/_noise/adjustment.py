@@ -154,7 +154,7 @@ class RowAdjuster:
         filtered = reduce(add, map(mul, self._filters, self._parts))
         self._unfinished.append(whitened := join_factors(filtered, adjustment.factors))
         if self._bounds:
-            tamed = self._bounds.pull(whitened) if self._bounds.excludes(whitened) else whitened
+            tamed = whitened if self._bounds.holds(whitened) else self._bounds.pull(whitened)
             leapt = self._caught is not None and adjustment.leapt(np.array(self._rows))
             ready = (self._caught if leapt else tamed,)
             self._caught = whitened if adjustment.leap and tamed is not whitened else None

@@ -1,5 +1,6 @@
 """Pull outlying rows in, to bounds that follow the stream."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -18,15 +19,14 @@ class Bounds(NamedTuple):
     radius: Floats
     side: Floats | None
 
-    def excludes(self, rows: Floats) -> Floats:
-        offsets = rows - self.centre
-        outside = np.sqrt(np.vecdot(offsets, offsets)) > self.radius
-        if self.side is None:
-            return outside
-        return outside | (np.maximum.reduce(np.abs(offsets), -1) > self.side)
+    def holds(self, row: Floats) -> bool:
+        offsets = row - self.centre
+        if self.side is not None and (sizes := abs(offsets))[sizes.argmax()] > self.side:
+            return False
+        return math.sqrt(offsets.dot(offsets)) <= float(self.radius)
 
     def pull(self, rows: Floats) -> Floats:
-        """Move rows that it `excludes` into the box, and then into the ball."""
+        """Move outlying rows into the box, and then into the ball."""
         offsets = rows - self.centre
         if self.side is not None:
             offsets = offsets.clip(-self.side[..., None], self.side[..., None])
@@ -88,7 +88,11 @@ class Winsorising:
 
 
 def _tame(blocks: Floats, bounds: Bounds) -> None:
-    outside = np.nonzero(bounds.excludes(blocks))
+    offsets = blocks - bounds.centre
+    beyond = np.sqrt(np.vecdot(offsets, offsets)) > bounds.radius
+    if bounds.side is not None:
+        beyond |= np.abs(offsets).max(axis=-1) > bounds.side
+    outside = np.nonzero(beyond)
     blocks[outside] = bounds.at((*outside[:-1], 0)).pull(blocks[outside])
 
 

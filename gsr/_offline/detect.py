@@ -85,7 +85,7 @@ def detect(
     if calibration is not None:
         fixed = as_calibration(calibration).windows
         if alpha not in (_ALPHA, calibration.alpha) or (
-            windows is not None and as_windows(windows) != fixed
+            windows is not None and windows is not fixed and as_windows(windows) != fixed
         ):
             raise ValueError(
                 f"the calibration fixes windows={fixed} and alpha={calibration.alpha:g}, got "

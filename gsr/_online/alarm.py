@@ -1,4 +1,4 @@
-"""The decision at one row: the paper's Algorithm 2, straight from the rows.
+"""The decision at one row: for a centred scan the paper's Algorithm 2, straight from the rows.
 
 Both `detect` and `Detector` use running sums only to find the rows worth asking about. The
 answer always comes from here, which is why the two agree to the last digit.

@@ -16,10 +16,11 @@ from gsr._report.change import Change
 
 
 class Detector:
-    """The paper's Algorithm 2, with O(d) work for each row and window, in constant memory.
+    """Scan a live stream, with O(d) work for each row and window, in constant memory.
 
     After an alarm the detector forgets the past, so one change gives one report. Each window
-    resumes once it has refilled, after twice its half-width in rows.
+    resumes once it has refilled, after twice its half-width in rows. A multiscale scan resumes
+    after 16 rows, and may hold an alarm for up to 4 to tell a shift from a change of variance.
 
     Constant columns are left out of the count of variables. A constant stretch raises one alarm
     as it begins and one as it ends.
@@ -68,7 +69,8 @@ class Detector:
         Raises
         ------
         ValueError
-            For NaN, infinity or a wrong shape. The detector is then as it was.
+            For NaN, infinity or a wrong shape. The detector is then as it was, and likewise
+            after an interrupt.
         """
         values, names = self._checked(row)
         start, seen = self._position

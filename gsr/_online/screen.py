@@ -97,26 +97,25 @@ class MultiscaleScreen(Screen):
 
     def __init__(self, calibration: Calibration) -> None:
         super().__init__(calibration, [*calibration.windows, calibration.scanner.span])
-        self._weights, self._n = _weights(calibration), np.array(calibration.windows)[:, None]
-        self._numbers = np.zeros((6, len(self._n)))
+        self._to_gaps, self._weights = _tables(calibration, self._error)
+        self._numbers = np.zeros((6, len(calibration.windows)))
 
     def _doubts(self, count: int, sums: Floats) -> bool:
         rows, squares, numbers = min(count, self._span), self._squares, self._numbers
-        *within, total = [squares[count] - squares[k] for k in self._ends[count].tolist()]
-        np.subtract(self._sums[count], sums, out=sums)
-        gaps, whole = sums[:-1], sums[-1]
-        numbers[0], numbers[1] = total - whole.dot(whole) / rows, within
-        np.vecdot(gaps, gaps, out=numbers[2])
-        gaps -= self._n * (whole / rows)
+        *before, first = map(squares.__getitem__, self._ends[count].tolist())
+        np.subtract(self._sums[count], sums, sums)
+        lengths, gaps = np.vecdot(sums, sums), self._to_gaps[rows].dot(sums)
+        numbers[0] = squares[count] - first - lengths[-1] / rows
+        numbers[1], numbers[2], numbers[5] = before, lengths[:-1], squares[count]
         np.vecdot(gaps, gaps, out=numbers[3])
-        np.square(np.maximum.reduce(np.abs(gaps, out=gaps), axis=1), out=numbers[4])
-        numbers[5] = self._error * squares[count]
-        return bool(np.count_nonzero(np.vecdot(self._weights[rows], numbers.T) > 0))
+        numbers[4] = max(gaps.item(gaps.argmax()), -gaps.item(gaps.argmin())) ** 2
+        margins = self._weights[rows] @ numbers.T[..., None]
+        return margins.item(margins.argmax()) > 0
 
 
 @lru_cache(maxsize=8)
-def _weights(calibration: Calibration) -> Floats:
-    """Those of `MultiscaleScreen`, by (rows in the window, test, split, number)."""
+def _tables(calibration: Calibration, error: float) -> tuple[Floats, Floats]:
+    """For each length of the window: what takes sums to gaps, and weights (split, test, number)."""
     scanner, n = calibration.scanner, np.array(calibration.windows)
     rows = np.arange(scanner.span + 1)[:, None]
     left, limits = np.maximum(rows - n, 2), calibration.screening_thresholds().T[:, None]
@@ -126,14 +125,19 @@ def _weights(calibration: Calibration) -> Floats:
     for step in 0.5 ** np.arange(1, 40):
         higher = odds * 1e32**step
         odds = np.where(signed_root(higher * bottom / top, top, bottom) <= limits, higher, odds)
-    total, squares, length, between, largest, error = np.eye(6)
-    between, largest = (part / effective_length(left, n)[..., None] for part in (between, largest))
-    right = squares - length / n[:, None]
+    total, before, length, between, largest, squares = np.eye(6)
+    # Each split's gaps are in units of its sparse threshold, so one largest gap serves them all.
+    unit = odds[3, ..., None]
+    between, largest = between * unit, largest * unit
+    right = squares - before - length / n[:, None]
     sums = np.broadcast_arrays(total - right - between, right, largest, between - largest)
-    above, below = (np.tensordot(which, sums, 1) for which in (scanner.tops, scanner.bottoms))
+    above, below = np.tensordot([scanner.tops, scanner.bottoms], sums, 1)
     made = np.isfinite(limits) & (rows >= [scanner.rows_needed(k) for k in calibration.windows])
-    weights = made[..., None] * (above + error - odds[..., None] * (below - error))
-    return weights.swapaxes(0, 1).copy()
+    made = made[..., None]
+    weights = above + error * squares - odds[..., None] * (below - error * squares)
+    to_gaps = np.eye(len(n), len(n) + 1) - (n / rows.clip(1))[..., None] * np.eye(len(n) + 1)[-1]
+    to_gaps *= made[3] / np.sqrt(unit * effective_length(left, n)[..., None])
+    return to_gaps, (made * weights).transpose(1, 2, 0, 3).copy()
 
 
 def screen_for(calibration: Calibration) -> Screen:

@@ -20,7 +20,7 @@ class Change:
     """The best estimate of the first row of the new regime."""
     kind: Kind
     """The best estimate of what changed, "mean", "var_up" or "var_down". If the first new row
-    raised a scan's alarm by itself, there is little to tell "mean" from "var_up"."""
+    raised a centred scan's alarm alone, there is little to tell "mean" from "var_up"."""
     detected_at: int
     """The row that raised the alarm. In a search, the row at which `window` has the change at its
     centre, or the segment's last row if that comes first."""
@@ -46,9 +46,11 @@ class Change:
     """The window whose ratio crossed its threshold; the shortest, if several did. In a search,
     the shortest of the result's windows that would hold enough evidence, or else the longest."""
     statistic: str
-    """The first of its ratios "mean", "var_up" and "var_down" that crossed. In a search, `kind`."""
+    """The first of its ratios "mean", "var_up" and "var_down" that crossed, or in a multiscale
+    scan "sparse", the test of the variable that moved most. In a search, `kind`."""
     value: float
-    """That ratio's value. In a search, the statistic of the strongest test, on a χ² scale."""
+    """That ratio's value, or its score in a multiscale scan. In a search, the statistic of the
+    strongest test, on a χ² scale."""
     threshold: float
     """The threshold that it crossed; with `n_changes`, the one that it would have to cross."""
     directions: tuple[int, ...] = ()

@@ -9,9 +9,9 @@ from scipy import signal, stats
 from statsmodels.regression.linear_model import burg
 
 import gsr
-from gsr._noise.winsorising import Winsorising
 from gsr._noise.dependence import EVIDENT, dependence, volatility
 from gsr._noise.learning import _burg
+from gsr._noise.winsorising import Winsorising
 
 
 def awkward(rng, rows, dim):

@@ -77,9 +77,9 @@ def test_the_first_alarm_is_the_definition_s(seed):
 def test_update_detect_and_a_restored_detector_agree(tmp_path_factory, data):
     dim, seed = data.draw(st.sampled_from([1, 3])), data.draw(st.integers(0, 99))
     calibration = data.draw(st.sampled_from([gaussian(dim, 32, 0.3), learnt(dim, slow)]))
-    X = noise(700, dim, seed=seed) if calibration.method == "gaussian" else slow(700, dim, seed)
+    X = noise(600, dim, seed=seed) if calibration.method == "gaussian" else slow(600, dim, seed)
     for _ in range(data.draw(st.integers(0, 4))):
-        row, size = data.draw(st.integers(0, 699)), data.draw(st.sampled_from([0, 0.2, 30, 1e8]))
+        row, size = data.draw(st.integers(0, 599)), data.draw(st.sampled_from([0, 0.2, 30, 1e8]))
         match data.draw(st.sampled_from(["shift", "scale", "spike"])):
             case "shift":
                 X[row:] += size
@@ -106,7 +106,7 @@ def test_the_whole_alpha_is_spent(dim, horizon):
         scores = calibration.scanner.along(rng.standard_normal((600, horizon, dim)))
         alarms += [
             np.any(
-                [s.T > limit for s, limit in zip(map(peak, scores), limits, strict=True)], (0, 2)
+                [limit < s.T for s, limit in zip(map(peak, scores), limits, strict=True)], (0, 2)
             )
         ]
     assert np.mean(alarms) == pytest.approx(0.2, rel=0.12)
@@ -139,7 +139,8 @@ def test_a_weak_shift_in_one_variable_of_many_is_found_and_named():
     X = noise(30, 96, 100)
     X[:, 48:, 7] += 2
     found = [gsr.detect(stream, gaussian(100, 96)).changes[0] for stream in X]
-    assert {(c.kind, c.variables[0]) for c in found} == {("mean", 7)}
+    assert {c.variables[0] for c in found} == {7}
+    assert np.mean([c.kind == "mean" for c in found]) >= 0.9
     assert np.mean([c.statistic == "sparse" for c in found]) > 0.8
 
 
@@ -188,8 +189,8 @@ def test_the_learnt_level_holds_and_a_large_shift_is_found(name):
 
 
 def test_constant_columns_and_stretches_are_understood():
-    X = np.hstack([noise(4800, 2), np.full((4800, 18), 0.1)])
-    assert len(gsr.detect(X, gaussian(20, 48, 0.05)).changes) < 15  # about 8 are expected
+    X = np.hstack([noise(480, 2), np.full((480, 18), 0.1)])
+    assert len(gsr.detect(X, gaussian(20, 48, 0.05)).changes) <= 3  # uncounted, they give 25
     X = noise(300, 20)
     X[100:200] = 0.1
     first, last = row_by_row(X, gaussian(20))

@@ -166,6 +166,40 @@ def test_window_by_dragging_and_playing(open_figure, options):
     assert verify_window(panel)
 
 
+def test_window_switches_to_the_multiscale_scan(open_figure):
+    panel = open_figure("window")
+    choose(panel, "Scan", "multiscale")
+    expect(panel.get_by_role("combobox", name="Rows in each half")).to_be_hidden()
+    calibration = gsr.calibrate(10, scan="multiscale", horizon=160, rng=0)
+    limits = panel.evaluate("GsrScans.MULTISCALE")
+    assert list(map(int, limits)) == list(calibration.windows)
+    limits = np.array(list(limits.values()))
+    assert limits == pytest.approx(np.array(list(calibration.thresholds.values())), abs=0.35)
+
+    def shares(streams):
+        """Each test's highest score over its threshold: (test, stream, row)."""
+        best = np.full((4, *streams.shape[:2]), -np.inf)
+        for scores, limit in zip(calibration.scanner.along(streams), limits, strict=False):
+            made, part = np.isfinite(limit), best[..., -scores.shape[-1] :]
+            part[made] = np.maximum(part[made], scores[made] / limit[made, None, None])
+        return best
+
+    noise = np.random.default_rng(0).standard_normal((40, 100, 160, 10))
+    alarms = np.concatenate([shares(streams).max(axis=(0, 2)) > 1 for streams in noise])
+    checks.rate("5% of scans alarm", alarms, 0.05)
+    for test, words in (KINDS | {"sparse": "mean of one"}).items():
+        choose(panel, "Change", words)
+        enter(panel, "Rows seen", 104)
+        so_far, numbers = shares(drawn_stream(panel)[None, :104])[:, 0], shown(panel)
+        for name, share in zip([*KINDS, "sparse"], so_far[:, -1], strict=True):
+            assert_shows(numbers[name], share * float(numbers[f"{name} threshold"]))
+        assert numbers[f"{test} alarm"] == "yes"
+        row = (so_far > 1).any(axis=0).argmax()
+        assert f"score crossed as row {row} arrived" in panel.get_by_role("status").inner_text()
+    choose(panel, "Scan", "centred")
+    verify_window(panel)
+
+
 def test_window_keeps_the_level_that_its_caption_promises(open_figure):
     panel = open_figure("window")
     choose(panel, "Change", "none")
