@@ -3,6 +3,7 @@
 import importlib
 import os
 import sys
+import warnings
 
 PARTS = ("speed", "delay", "level", "search")
 
@@ -12,5 +13,6 @@ if __name__ == "__main__":
         os.environ[f"{library}_NUM_THREADS"] = "1"
     if unknown := set(sys.argv[1:]) - set(PARTS):
         sys.exit(f"unknown benchmark {sorted(unknown)}; choose from {PARTS}")
+    warnings.filterwarnings("ignore", ".*ends too soon")  # some of many streams end in mid-alarm
     for part in sys.argv[1:] or PARTS:
         importlib.import_module(part).main()

@@ -56,7 +56,7 @@ def calibrate_on(
     windows : int or sequence of int, optional
         For a centred scan; by default three, from the lengths of the reference and the horizon.
     scan : "centred" or "multiscale"
-        As in :func:`calibrate`. A multiscale scan needs 32 rows, copes with equal rows, and
+        As in :func:`calibrate`. A multiscale scan needs 32 rows, allows for equal rows, and
         finds a step at once in rows that follow their past closely.
     alpha, horizon, arl, rng, workers, progress
         As in :func:`calibrate`. With neither `horizon` nor `arl`, the horizon is as long as
@@ -86,7 +86,15 @@ def calibrate_on(
     # Where each run of equal rows starts.
     runs = np.flatnonzero(np.r_[True, (rows[1:] != rows[:-1]).any(axis=1), True])
     if scan == "multiscale":
-        target = replace(target, scanner=Multiscale(target.scanner.windows, np.diff(runs).max()))
+        windows, tie = target.scanner.windows, int(np.diff(runs).max())
+        target = replace(target, scanner=Multiscale(windows, tie))
+        if 2 * tie >= windows[-1] and len(runs) > 2:
+            warnings.warn(
+                f"the reference has {tie} equal rows in a row, so a fall in variance would look "
+                "like chance and is not watched for; if a sensor was stuck, leave those rows out",
+                DataWarning,
+                stacklevel=2,
+            )
     resampling = Resampling(target, paths, np.random.default_rng(rng), workers, progress)
     names = names_from(labels_of(reference)[1])
     adjustment, residuals = learn_dynamics(rows, target.scanner.block, factors=True)

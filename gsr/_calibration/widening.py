@@ -6,8 +6,9 @@ from gsr._inputs import Floats
 from gsr._noise.dependence import EVIDENT, dependence, volatility
 from gsr._theory.scanner import Scanner
 
-# A short right part has long tails where the variance swells, and only a high moment shows them.
-_MOMENTS = {"centred": [2], "multiscale": [2, 8]}
+# Where the variance swells, a test of under 16 rows has long tails, which only the eighth moment
+# shows. A few values decide that moment, so it may add no more than half to the stretch.
+_SHORT, _MOMENTS, _MOST_EXTRA = 16, (2, 8), 1.5
 
 
 def widen(maxima: Floats, rows: Floats, scanner: Scanner, rng: np.random.Generator) -> Floats:
@@ -25,7 +26,9 @@ def widen(maxima: Floats, rows: Floats, scanner: Scanner, rng: np.random.Generat
     centre, *spreads = np.mean(shuffled, axis=0)
     real_centre, *real_spreads = _moments(rows, scanner, of_variance)
     offset = np.where(dependent, np.maximum(0, real_centre - centre), 0)
-    stretch = np.where(dependent, np.max(real_spreads / np.clip(spreads, 1e-12, None), 0), 1)
+    usual, of_tails = real_spreads / np.clip(spreads, 1e-12, None)
+    short = np.less(scanner.windows, _SHORT)[:, None] & (scanner.name != "centred")
+    stretch = np.where(dependent, of_tails.clip(usual, usual * np.where(short, _MOST_EXTRA, 1)), 1)
 
     # The logarithm of a spread from m values has variance (kurtosis − 1) / 4m, which the variance
     # tests round up. In the true order, there is about one value to each half-width.
@@ -52,6 +55,6 @@ def _moments(rows: Floats, scanner: Scanner, of_variance: np.ndarray) -> Floats:
         counts = finite.sum(axis=0).clip(1)
         # A rise in variance is as likely as a fall.
         mean = values.sum(axis=0, where=finite) / counts * ~of_variance
-        sums = {p: ((values - mean) ** p).sum(axis=0, where=finite) for p in _MOMENTS[scanner.name]}
+        sums = {p: ((values - mean) ** p).sum(axis=0, where=finite) for p in _MOMENTS}
         moments.append([mean, *((total / counts) ** (1 / p) for p, total in sums.items())])
     return np.swapaxes(moments, 0, 1)

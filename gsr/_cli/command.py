@@ -117,7 +117,6 @@ def _as_json(result: gsr.Detection, X: Any, seed: int) -> str:
         "changes": changes,
         "rows": len(X),
         "columns": list(X.columns),
-        "scan": getattr(result.settings, "scan", None),
         "windows": result.settings.windows,
         "alpha": result.settings.alpha,
         "calibration": result.settings.method,

@@ -115,7 +115,10 @@ class NoAdjustment:
         return None
 
     def stream(self) -> RowStream:
-        return lambda row: (row,)
+        return self._at_once
+
+    def _at_once(self, row: Floats) -> Iterable[Floats]:
+        return (row,)
 
 
 def split_factors(rows: Floats, factors: Floats) -> Floats:

@@ -13,7 +13,7 @@ _MOST_LAGS = 10
 # A variable that its past or the factors predict almost exactly is magnified at most 1000 times.
 _LEAST_VARIANCE = 1e-6
 # Shuffles show what winsorised rows do if they are this share of the reference, and this many.
-_OFTEN, _OFTEN_ROWS = 0.02, 10
+_OFTEN, _OFTEN_ROWS = 0.01, 10
 # With this share of equal rows, a block's median distance is often 0, and says nothing.
 _MANY_TIES = 0.1
 # Leaps may add this share to the false alarms. Pareto's tail is so long that they seldom add any.
@@ -54,8 +54,13 @@ def tightened(
     A test of the last few rows is ruled by the largest, and shuffles never show a larger row than
     the reference had. `rate` is that of the false alarms wanted.
     """
-    # Shuffles must keep any runs of equal rows, which residuals from two fits would break up.
     if tied := tied_share(rows) > _MANY_TIES:
+        # Shuffles must keep the runs of equal rows. Two fits would break them up, and so would
+        # the echoes of coefficients that are within three standard errors of nothing.
+        filters = adjustment.filters
+        adjustment = replace(
+            adjustment, filters=filters * (filters**2 * len(rows) > 9 * filters[0] ** 2)
+        )
         residuals = adjustment.whiten(rows)
     share = 1 - max(_OFTEN, _OFTEN_ROWS / len(residuals))
     sizes = np.linalg.norm(residuals, axis=1), np.abs(residuals).max(axis=1)

@@ -34,7 +34,7 @@ def detect(
     """Find every change of mean or variance in `X`. There may be none.
 
     With a calibration, the changes are those that a :class:`Detector` reports when it is fed
-    the rows one by one.
+    the rows one by one. If a multiscale alarm is still held at the last row, it draws a warning.
 
     Without one, the table is searched at every scale, with the spanning ratios of unequal splits.
     Each change is then judged on the whole of the two segments beside it: for a shift in many

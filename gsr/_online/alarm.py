@@ -22,9 +22,16 @@ _CLEAR_LEAD = 6
 
 
 def decide(
-    calibration: Calibration, rows: Floats, row: int, names: Sequence[str] | None
+    calibration: Calibration,
+    rows: Floats,
+    row: int,
+    names: Sequence[str] | None,
+    last: bool = False,
 ) -> Change | None:
-    """Report a change if `row` raises an alarm. `rows` run from its `first_row_needed` to it."""
+    """Report a change if `row` raises an alarm. `rows` run from its `first_row_needed` to it.
+
+    If it is the `last` row, the alarm does not wait for more.
+    """
     scanner, adjusted = calibration.scanner, calibration.adjustment().adjust(rows)
     for waited in range(scanner.patience, -1, -1):
         if crossings := list(calibration.crossings(adjusted[: max(0, len(adjusted) - waited)])):
@@ -39,7 +46,7 @@ def decide(
         columns = [between_squares(adjusted[-count:], np.array([count - waited - widest])).argmax()]
     split, kind, lead, recent = _locate(calibration, rows, count, earliest, columns)
     # A row or two can raise an alarm, but may not show whether the mean or the variance changed.
-    if lead < _CLEAR_LEAD and max(waited, count - split - 1) < scanner.patience:
+    if lead < _CLEAR_LEAD and max(waited, count - split - 1) < scanner.patience and not last:
         return None
     window, test, value, threshold, _ = crossings[0]
     first = row + 1 - count

@@ -1,5 +1,6 @@
 """Scan a whole table in blocks, with the same result as a detector fed row by row."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,7 @@ from gsr._inputs import Floats, as_table, labels_of, require_finite
 from gsr._online.alarm import decide
 from gsr._report.change import Change
 from gsr._theory.running import rows_per_block
+from gsr._warnings import ShortTableWarning
 
 
 def scan_table(X: Any, calibration: Calibration) -> Iterator[Change]:
@@ -38,6 +40,15 @@ def scan_table(X: Any, calibration: Calibration) -> Iterator[Change]:
                 yield change
                 start = seen = row + 1
                 break
+            if row == len(table) - 1 and (
+                held := decide(calibration, needed, row, names, last=True)
+            ):
+                warnings.warn(
+                    f"a change near row {held.index} has crossed a threshold, but X ends too soon "
+                    "to tell its kind, so it is not reported; a few more rows will settle it",
+                    ShortTableWarning,
+                    stacklevel=3,
+                )
         else:
             seen += step
 
@@ -46,6 +57,6 @@ def _doubtful_rows(calibration: Calibration, rows: Floats) -> np.ndarray:
     """The positions in `rows` at which some test might cross, or an alarm might still wait."""
     stream, scanner = calibration.adjustment().adjust(rows), calibration.scanner
     limits, doubtful = calibration.screening_thresholds()[..., None, None], np.zeros(len(rows))
-    for values, limit in zip(scanner.along(stream[None]), limits, strict=False):
+    for values, limit in zip(scanner.along(stream[None], cautious=True), limits, strict=False):
         doubtful[-values.shape[-1] :] += (values > limit).any(axis=(0, 1))
     return np.flatnonzero(np.convolve(doubtful, np.ones(scanner.patience + 1))[: len(rows)])

@@ -36,7 +36,7 @@ class Multiscale(Scanner):
     """One long window, split at several places. Its statistics are near-Gaussian scores."""
 
     longest_tie: int = 1
-    """A run of up to twice so many equal rows is chance, and no fall in variance."""
+    """The longest run of equal rows that chance has shown. A fall needs over twice as many."""
 
     name, values, patience = "multiscale", Scores, 4
     tops = np.array([[0, 0, 1, 1], [0, 1, 1, 1], [1, 0, 0, 0], [0, 0, 1, 0]], float)
@@ -48,7 +48,7 @@ class Multiscale(Scanner):
     def left(self, n: int, rows: Positions) -> Positions:
         return np.minimum(rows, self.span) - n
 
-    def odds(self, streams: Floats) -> Iterator[Floats]:
+    def odds(self, streams: Floats, cautious: bool = False) -> Iterator[Floats]:
         count, length, dim = streams.shape
         windows, ends = self.reached(length), np.arange(length + 1)
         starts = (ends - self.span).clip(0)
@@ -84,13 +84,17 @@ class Multiscale(Scanner):
             right = squares[:, at:] - squares[:, at - n : -n] - parts[0, :, at:] / n
             between, largest = parts[1:, :, at:] / scale
             sums = [total[:, at:] - right - between, right, largest, between - largest]
-            yield self._divide(np.array(sums), rounding_error(length, dim) * squares[:, at:])
+            yield self._divide(
+                np.array(sums), rounding_error(length, dim) * squares[:, at:], cautious
+            )
 
     @np.errstate(divide="ignore", invalid="ignore", over="ignore")
-    def _divide(self, sums: Floats, error: Floats | float) -> Floats:
-        """The odds from the four `sums`: never too low, if those are right to within `error`."""
+    def _divide(self, sums: Floats, error: Floats | float = 0, cautious: bool = False) -> Floats:
+        """The odds from the four `sums`, which are right to within `error`."""
         above, below = np.tensordot([self.tops, self.bottoms], sums, 1)
-        return (above + error) / np.maximum(below - error, 0)
+        if cautious:
+            return (above + error) / np.maximum(below - error, 0)
+        return np.where(above > error, above, 0) / np.where(below > error, below, 0)
 
     def statistics(self, odds: Floats, n: int, rows: int, dim: int) -> Floats:
         left = self.left(n, np.arange(self.rows_needed(n), rows + 1))
@@ -113,7 +117,7 @@ class Multiscale(Scanner):
         between = effective_length(len(rows) - n, n)[:, None] * gaps**2
         largest = between.max(axis=1)
         sums = np.array([left, right, largest, between.sum(axis=1) - largest]).clip(0)
-        odds = self._divide(sums, 0)
+        odds = self._divide(sums)
         scores = self.scores(odds, n, len(rows) - n, live.sum() if gaussian else len(live)).T
         for split, k in np.argwhere(scores > thresholds[: len(n)]).tolist():
             yield self.windows[split], k, scores[split, k], thresholds[split, k], scores[split, k]

@@ -60,9 +60,12 @@ class Scanner(ABC):
         sums = np.broadcast_arrays(np.subtract(left, 1) * dim, np.subtract(n, 1) * dim, 1, dim - 1)
         return np.einsum("ats,s...->at...", [self.tops, self.bottoms], sums)
 
-    def along(self, streams: Floats) -> Iterator[Floats]:
-        """Each window's statistics (test, stream, position) along `streams` (stream, row, d)."""
-        for n, odds in zip(self.windows, self.odds(streams), strict=False):
+    def along(self, streams: Floats, cautious: bool = False) -> Iterator[Floats]:
+        """Each window's statistics (test, stream, position) along `streams` (stream, row, d).
+
+        If `cautious`, none is too low, even where running sums have lost all their digits.
+        """
+        for n, odds in zip(self.windows, self.odds(streams, cautious), strict=False):
             yield self.statistics(odds, n, *streams.shape[1:])
 
     @abstractmethod
@@ -74,7 +77,7 @@ class Scanner(ABC):
         """The length of the left part, once so many `rows` have come."""
 
     @abstractmethod
-    def odds(self, streams: Floats) -> Iterator[Floats]:
+    def odds(self, streams: Floats, cautious: bool = False) -> Iterator[Floats]:
         """Like `along`, but the odds."""
 
     @abstractmethod
@@ -107,11 +110,11 @@ class Centred(Scanner):
     def left(self, n: int, rows: Positions) -> Positions:
         return np.full_like(rows, n)
 
-    def along(self, streams: Floats) -> Iterator[Floats]:
+    def along(self, streams: Floats, cautious: bool = False) -> Iterator[Floats]:
         windows = self.reached(streams.shape[1])
         return scan_ratios(streams, windows) if windows else iter(())
 
-    def odds(self, streams: Floats) -> Iterator[Floats]:
+    def odds(self, streams: Floats, cautious: bool = False) -> Iterator[Floats]:
         for ratios in self.along(streams):
             ratios[0] = ratios[0] / 2 - 1
             yield ratios

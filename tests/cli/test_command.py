@@ -56,6 +56,16 @@ def test_the_seed_reaches_the_shuffles(run):
     assert first[0]["threshold"] != second[0]["threshold"]
 
 
+def test_the_multiscale_scan_is_the_library_s_and_needs_a_reference(run):
+    out = run("live.csv", "--reference", "quiet.csv", "--scan", "multiscale", "--json")[1]
+    calibration = gsr.calibrate_on(QUIET, scan="multiscale", horizon=120, rng=0)
+    expected = [[c.index, c.detected_at, c.window] for c in gsr.detect(LIVE, calibration).changes]
+    assert [[c["index"], c["detected_at"], c["window"]] for c in strict(out)["changes"]] == expected
+    assert expected[-1][0] == 60
+    status, _, err = run("live.csv", "--scan", "multiscale")
+    assert (status, "--scan needs --reference" in err) == (1, True)
+
+
 def test_the_table_gives_directions_and_a_range_of_rows(run):
     header, line = run("live.csv")[1].splitlines()[2:]
     assert header.endswith("row range") and line.endswith("60 to 60")

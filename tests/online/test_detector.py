@@ -1,6 +1,9 @@
 """The detector against the definition, against `detect`, and on hostile numbers."""
 
 import copy
+import itertools
+import pickle
+import sys
 import tracemalloc
 from functools import cache
 
@@ -208,9 +211,47 @@ def test_a_reused_row_buffer_and_a_copied_detector_are_safe(make):
     detector, buffer, changes = gsr.Detector(make(3)), np.empty(3), []
     for row in X:
         buffer[:] = row
-        detector = copy.deepcopy(detector) if detector.rows_seen == 35 else detector
+        detector = pickle.loads(pickle.dumps(detector)) if detector.rows_seen == 35 else detector
         changes.append(detector.update(buffer))
     assert list(filter(None, changes)) == row_by_row(X, make(3))
+
+
+def interrupted(detector, row, lines):
+    """Whether an interrupt, after so many lines of gsr, came before `update` had returned."""
+    countdown, before = itertools.count(lines, -1), sys.gettrace()
+
+    def trace(frame, event, _):
+        if event == "line" and next(countdown) == 0:
+            raise KeyboardInterrupt
+        return trace if frame.f_globals["__name__"].startswith("gsr.") else None
+
+    sys.settrace(trace)
+    try:
+        detector.update(row)
+    except KeyboardInterrupt:
+        return True
+    finally:
+        sys.settrace(before)
+    return False
+
+
+@pytest.mark.parametrize("make", [calibration, learnt])
+def test_an_interrupt_at_any_line_leaves_the_detector_as_it_was(make, tmp_path):
+    X = noise(50, 3)
+    X[40:] += 5
+    [expected] = row_by_row(X, make(3))
+    for row in expected.detected_at - 3, expected.detected_at:
+        original = gsr.Detector(make(3))
+        assert not any(map(original.update, X[:row]))
+        lines = 0
+        while interrupted(detector := copy.deepcopy(original), X[row], lines):
+            assert detector.rows_seen == row
+            if lines % 25 == 0:
+                detector.save(tmp_path / "state")
+                detector = gsr.Detector.load(tmp_path / "state")
+            assert next(filter(None, map(detector.update, X[row:]))) == expected
+            lines += 1
+        assert lines > 30
 
 
 @pytest.mark.parametrize("run", [row_by_row, gsr.detect])

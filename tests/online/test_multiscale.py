@@ -10,6 +10,8 @@ from scipy import signal, stats
 
 import gsr
 
+pytestmark = pytest.mark.filterwarnings("ignore::gsr.DataWarning")
+
 
 def noise(*shape, seed=0):
     return np.random.default_rng(seed).standard_normal(shape)
@@ -186,6 +188,24 @@ def test_the_learnt_level_holds_and_a_large_shift_is_found(name):
         found.append(bool(gsr.detect(DRAWS[name](rng, 48) + step, c).changes))
     assert np.mean(rates) < 0.12
     assert np.mean(found) > 0.7
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_rare_counts_do_not_blind_the_scan(seed):
+    rng = np.random.default_rng(seed)
+    calibration = gsr.calibrate_on(rng.poisson(0.03, 400), scan="multiscale", horizon=64, rng=0)
+    assert gsr.detect(rng.poisson(np.repeat([0.03, 1000], 32)), calibration).changes
+
+
+def test_a_stuck_reference_and_an_alarm_still_held_are_told():
+    X = noise(100, 20)
+    X[50:70] = X[50]
+    with pytest.warns(gsr.DataWarning, match="20 equal rows .* not watched"):
+        gsr.calibrate_on(X, scan="multiscale", horizon=32, paths=400, rng=0)
+    X[39:] += 1000
+    with pytest.warns(gsr.ShortTableWarning, match="near row 39 .* ends too soon"):
+        assert gsr.detect(X[:40], gaussian(20)).changes == []
+    assert [change.index for change in gsr.detect(X[:41], gaussian(20)).changes] == [39]
 
 
 def test_constant_columns_and_stretches_are_understood():
