@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gsr._frames import as_pandas
+
 Floats = NDArray[np.float64]
 Positions = NDArray[np.intp]
 Seed = int | np.random.Generator | np.random.SeedSequence | None
@@ -57,6 +59,7 @@ def labels_of(X: Any) -> tuple[Any, tuple[str, ...] | None]:
 
 def as_numbers(X: Any, name: str) -> NDArray[Any]:
     """Return `X` as a real numeric array, without a copy where it already is one."""
+    X = as_pandas(X)
     if hasattr(X, "iloc"):
         table = X.to_frame() if X.ndim == 1 else X
         for column, dtype in table.dtypes.items():
@@ -105,6 +108,7 @@ def as_table(X: Any, name: str, least_rows: int, *, stacks: bool = False) -> NDA
 
 def as_rows(X: Any, name: str, least_rows: int, *, stacks: bool = False) -> Floats:
     """Like `as_table`, as float64, with every value checked."""
+    X = as_pandas(X)
     rows = as_table(X, name, least_rows, stacks=stacks).astype(float, copy=False)
     require_finite(rows, name, *labels_of(X))
     if rows.size and 0 < (largest := max(rows.max(), -rows.min())) < 1 / LARGEST:

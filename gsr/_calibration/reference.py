@@ -13,6 +13,7 @@ from gsr._calibration.columns import names_from
 from gsr._calibration.resampling import Resampling, default_paths
 from gsr._calibration.simulation import Workers
 from gsr._calibration.target import Target, as_target
+from gsr._frames import in_time_order
 from gsr._inputs import Seed, as_count, as_rows, labels_of
 from gsr._noise.learning import learn_dynamics, tied_share, tightened
 from gsr._theory.multiscale import Multiscale
@@ -78,6 +79,7 @@ def calibrate_on(
     >>> change.index, change.kind, change.variables[0]
     (100, 'mean', 2)
     """
+    reference = in_time_order(reference, "reference")
     rows = as_rows(reference, "reference", 20)
     if horizon is None and arl is None:
         horizon = len(rows)

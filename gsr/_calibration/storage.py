@@ -28,7 +28,7 @@ def save(path: PathLike, content: str, fields: Fields) -> None:
         "arrays": list(arrays),
         "fields": {name: value for name, value in fields.items() if name not in arrays},
     }
-    target = Path(path).resolve()
+    target = Path(path).expanduser().resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot save {path}: the folder {target.parent} does not exist")
     draft = target.with_name(f".gsr-{uuid.uuid4().hex}.tmp")
@@ -50,14 +50,15 @@ def save(path: PathLike, content: str, fields: Fields) -> None:
 
 def load(path: PathLike, content: str, build: Callable[[Fields], Loaded]) -> Loaded:
     """Read the fields in `path` and `build` the object, or say why that cannot be done."""
-    with open(path, "rb") as file:
+    with Path(path).expanduser().open("rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
                 header = json.loads(archive.read("header.json"))
                 if header["version"] > FORMAT_VERSION:
                     problem = (
                         f"has format version {header['version']}, newer than this gsr reads "
-                        f"({FORMAT_VERSION}); upgrade gsr"
+                        f"({FORMAT_VERSION}); install a newer gsr from the repository that this "
+                        "one came from (the gsr on PyPI is an unrelated program)"
                     )
                 elif header["content"] != content:
                     found = header["content"]

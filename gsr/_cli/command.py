@@ -57,6 +57,8 @@ def _detect(options: Namespace) -> None:
         _check_plot(Path(options.plot).expanduser(), [options.file, options.reference])
     if options.scan and options.reference is None:
         raise ValueError("--scan needs --reference; a file on its own is searched at every scale")
+    if options.file == options.reference == "-":
+        raise ValueError("standard input can be only one of the file and the reference")
     X = _read(options.file, options)
     settings = {"windows": options.windows, "alpha": options.alpha, "rng": options.seed}
     if options.reference is None:
@@ -78,7 +80,10 @@ def _detect(options: Namespace) -> None:
 
 
 def _read(path: str, options: Namespace) -> Any:
-    table = gsr.read_table(path, **{name: getattr(options, name) for name in READING})
+    table = gsr.read_table(
+        sys.stdin.buffer if path == "-" else path,
+        **{name: getattr(options, name) for name in READING},
+    )
     try:
         return gsr.log_returns(table) if options.log_returns else table
     except ValueError as error:
@@ -100,7 +105,9 @@ def _shared_columns(X: Any, reference: Any) -> tuple[Any, Any]:
 
 def _check_plot(plot: Path, inputs: list[str | None]) -> None:
     """Refuse before the work, not after it."""
-    if plot.exists() and any(plot.samefile(Path(path).expanduser()) for path in inputs if path):
+    if plot.exists() and any(
+        plot.samefile(Path(path).expanduser()) for path in inputs if path and path != "-"
+    ):
         raise ValueError(f"--plot {plot} would overwrite an input; choose another name")
     if plot.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
         raise ValueError(f"--plot must end in .png, .svg, .pdf or .jpg, got {plot}")

@@ -28,7 +28,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
 
     add = detect.add_argument
-    add("file", metavar="FILE", help="CSV, TSV, space-separated or xlsx; wide or long")
+    add("file", metavar="FILE", help="text, xlsx or Parquet, packed or not; - for standard input")
     either = detect.add_mutually_exclusive_group().add_argument
     either("--reference", metavar="FILE", help="rows without a change, to learn from")
     either("--changes", type=_count, metavar="K", help="report the best K, significant or not")
@@ -53,7 +53,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--separator", type=_separator, metavar="CHAR", help="one character, tab or space")
     add("--encoding", metavar="NAME", help="such as cp1251")
-    add("--sheet", metavar="NAME", help="a workbook's sheet")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, or a file in a zip archive")
     return parser
 
 

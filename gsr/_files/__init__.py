@@ -1,6 +1,7 @@
 """From a file as people save it to a table of numbers.
 
-`cells` finds the text in each cell, `numbers` and `dates` read it, `header` finds where the
-table starts and ends, `index` finds the column that tells the time, and `table` gives the
-numbers their shape. Each adds a line to `notes` for whatever it leaves out or assumes.
+`source` unpacks the bytes and `cells` finds the text in each cell. `header` finds where the table
+starts and ends, and `index` the column that tells the time. `numbers`, `dates` and `periods` read
+the cells, `layout` finds the variables, and `table` puts the rows in order. Each adds a line to
+`notes` for whatever it leaves out or assumes.
 """

@@ -5,12 +5,10 @@ import csv
 import io
 import re
 import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,9 +16,7 @@ import pandas as pd
 
 from gsr._files.dates import is_date
 from gsr._files.numbers import GAPS, Stored, is_number
-
-MOST_BYTES = 200_000_000
-MOST_CELLS = 25_000_000
+from gsr._files.source import MOST_CELLS, OTHER_FORMAT, ZIP, Refused, require_at_most
 
 Rows = Iterable[tuple[int, list[str]]]
 
@@ -33,48 +29,29 @@ _MARKS = {
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)
 }
-_OTHER_FORMAT = "not CSV, TSV or xlsx; unpack it, or save it as one of those without a password"
-
-
-class TooLarge(ValueError):
-    """A file is beyond one of the two limits."""
 
 
 def read_cells(
-    path: Path,
+    data: bytes,
     encoding: str | None,
     separator: str | None,
     decimal: str | None,
-    sheet: str | None,
+    sheet: str | int | None,
     notes: list[str],
 ) -> tuple[pd.DataFrame, str]:
     """Return the rows that are not blank, and the separator ("" for a workbook)."""
-    require_at_most(path.stat().st_size, MOST_BYTES, "bytes")
-    with path.open("rb") as file:
-        data = file.read(MOST_BYTES + 1)  # A pipe does not tell its size beforehand.
-    require_at_most(len(data), MOST_BYTES, "bytes")
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(ZIP):
         return _workbook(data, sheet, notes), ""
     if sheet is not None:
         raise ValueError("not a workbook, so leave out `sheet`")
     text = _decode(data, encoding, notes).replace("\r\n", "\n").replace("\r", "\n")
     if declared := re.match(r'"?sep=(.)"?(?=\n)', text):
         separator, text = separator or declared[1], text[declared.end() :]
-    if "# " in text:  # NumPy puts this before its header.
-        text = re.sub(r"(?m)^# +(?![ ,;|\t])", "", text)
     separator = separator or _find_separator(text, decimal)
-    if separator == " ":
-        text = re.sub(" +", " ", text.replace("\t", " "))
+    if separator == " ":  # NumPy puts "# " before its header, which would count as a cell.
+        text = re.sub(r"(?m)^# (?! )", "", re.sub(" +", " ", text.replace("\t", " ")))
     require_at_most(text.count(separator) + text.count("\n"), MOST_CELLS, "cells")
     return _grid(_split(text, separator)), separator
-
-
-def require_at_most(size: int, limit: int, unit: str) -> None:
-    if size > limit:
-        raise TooLarge(
-            f"too large: at least {size:,} {unit}, and the limit is {limit:,}; split the file, "
-            "or load it yourself and pass the array to gsr.detect"
-        )
 
 
 def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -99,13 +76,13 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             "if names look wrong, set `encoding`"
         )
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:2000])) > len(text[:2000]) / 50:
-        raise ValueError(_OTHER_FORMAT)
+        raise ValueError(OTHER_FORMAT)
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def _find_separator(text: str, decimal: str | None) -> str:
     lines = [line for line in text.split("\n", 200)[:200] if line.strip()]
-    lines = lines[len(lines) // 2 :][:20]  # Below any title.
+    lines = [line.removeprefix("# ") for line in lines[len(lines) // 2 :][:20]]  # Below any title.
 
     def splits(separator: str) -> bool:
         widths = Counter(len(re.sub('"[^"]*"', "x", line).split(separator)) > 1 for line in lines)
@@ -137,27 +114,32 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         ) from None
 
 
-def _workbook(data: bytes, sheet: str | None, notes: list[str]) -> pd.DataFrame:
+def _workbook(data: bytes, sheet: str | int | None, notes: list[str]) -> pd.DataFrame:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            unpacked = sum(member.file_size for member in archive.infolist())
-            require_at_most(unpacked, MOST_BYTES, "bytes once unpacked")
-            warnings.simplefilter("ignore")  # openpyxl warns about styles, which we do not read.
+        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {page.title: page for page in book.worksheets}
-            chosen = sheet or max(sheets, key=lambda name: _numbers_at_top(sheets[name]))
-            cells = _grid(_sheet_rows(sheets[chosen])) if chosen in sheets else None
-    except TooLarge:
+            pages = {page.title: page for page in book.worksheets}
+            chosen = (
+                sheet
+                if sheet in pages
+                else {str(k): n for k, n in enumerate(pages)}.get(str(sheet))
+            )
+            if sheet is None:
+                visible = [name for name in pages if pages[name].sheet_state == "visible"]
+                chosen = max(visible, key=lambda name: _numbers_at_top(pages[name]))
+                if len(pages) > 1:
+                    notes.append(
+                        f"read only the sheet {chosen!r} of {list(pages)}; set `sheet` for another"
+                    )
+            if chosen is None:
+                raise Refused(f"no sheet {sheet!r}; set `sheet` to one of {list(pages)}")
+            return _grid(_sheet_rows(pages[chosen]))
+    except (Refused, MemoryError):
         raise
     except Exception as error:  # A damaged archive can fail in any of three libraries' ways.
-        raise ValueError(f"damaged, or {_OTHER_FORMAT} ({error})") from error
-    if cells is None:
-        raise ValueError(f"no sheet {sheet!r}; set `sheet` to one of {list(sheets)}")
-    if sheet is None and len(sheets) > 1:
-        notes.append(f"read only the sheet {chosen!r} of {list(sheets)}; set `sheet` for another")
-    return cells
+        raise ValueError(f"damaged, or {OTHER_FORMAT} ({error})") from error
 
 
 def _numbers_at_top(page: Any) -> int:

@@ -4,7 +4,11 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
+
+from gsr._files.messages import cell_at, label
+from gsr._files.periods import MONTHS, WEEKDAY, first_day
 
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -13,7 +17,7 @@ _LAYOUTS = {
     "%Y %m %d": None, "%d %m %Y": "dmy", "%m %d %Y": "mdy",
     "%d %m %y": "dmy", "%m %d %y": "mdy", "%y %m %d": "ymd",
     "%d %b %Y": None, "%b %d %Y": None, "%Y %b %d": None, "%d %b %y": None, "%b %d %y": None,
-    "%Y %m": None, "%m %Y": None, "%b %Y": None,
+    "%Y %m": None, "%m %Y": None, "%b %Y": None, "%Y %b": None, "%b-%y": None,
 }  # fmt: skip
 CLOCK = re.compile(
     r"(?P<h>[01]?\d|2[0-4]):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))? ?(?P<half>[AP]M)? ?"
@@ -21,9 +25,9 @@ CLOCK = re.compile(
     re.IGNORECASE,
 )
 _STAMP = re.compile(rf"^(?P<day>.*?)(?:[T ]{CLOCK.pattern}|$)", re.IGNORECASE | re.DOTALL)
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
-_MONTH = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
-_PUNCTUATION = re.compile(r"(?:[-/.,\s年月日]|(?<=\d)(?:st|nd|rd|th))+")
+_WORD = re.compile(r"[^\W\d_年月日]{3,}")
+_PUNCTUATION = re.compile(r"(?:[-/.,'_\s年月日]|(?<=\d)(?:st|nd|rd|th|er|º)|\bde\b)+")
+_HOUR = pd.Timedelta(hours=1)
 
 
 def is_date(cell: str) -> bool:
@@ -31,7 +35,7 @@ def is_date(cell: str) -> bool:
     if len(cell) > 60 or not (stamp := _STAMP.match(cell)):
         return False
     day = _fields(stamp["day"])
-    if not re.fullmatch(r"([a-z]{3}|\d+)( [a-z]{3}| \d+){1,2}", day):
+    if not re.fullmatch(r"([a-z]{3}|\d+)( [a-z]{3}|[ -]\d+){1,2}", day):
         return False  # Trying every layout on a name would be slow.
     for layout in _LAYOUTS:
         with suppress(ValueError):
@@ -39,17 +43,52 @@ def is_date(cell: str) -> bool:
     return False
 
 
-def read_dates(column: pd.Series, date_format: str | None) -> pd.DatetimeIndex:
+def read_dates(column: pd.Series, date_format: str | None, notes: list[str]) -> pd.DatetimeIndex:
     """Read a column of text, indexed by line, in the one layout that fits all of it."""
     distinct = column.drop_duplicates()
     if date_format and date_format not in ORDERS:
-        zoned = "%z" in date_format
-        dates = pd.to_datetime(distinct, format=date_format, errors="coerce", utc=zoned)
+        try:
+            dates = pd.to_datetime(
+                distinct, format=date_format, errors="coerce", utc="%z" in date_format
+            )
+        except (re.error, ValueError) as error:
+            raise ValueError(
+                f"cannot use `date_format` {date_format!r} ({error}); correct it"
+            ) from None
         _require_dates(dates, distinct)
+        layout = date_format
     else:
         parts = distinct.str.extract(_STAMP)
-        dates = _with_times(_days(parts["day"].rename(column.name), date_format), parts)
+        days, layout = _days(parts["day"].rename(column.name), date_format)
+        dates = _with_times(days, parts)
+    if "%y" in layout:
+        dates = _in_one_run(dates, notes)
     return pd.DatetimeIndex(dates).take(pd.factorize(column)[0])
+
+
+def steady_times(labels: pd.Index, series: np.ndarray, notes: list[str]) -> pd.Index:
+    """The labels as they would read had the clocks never gone back, in each of the `series`."""
+    if not isinstance(labels, pd.DatetimeIndex) or labels.tz:
+        return labels
+    way = 1 if labels[-1] >= labels[0] else -1
+    stamps, series = pd.Series(labels[::way]), series[::way]
+    steps, hours = stamps.groupby(series).diff(), stamps.dt.floor("h")
+    back = steps <= 0 * _HOUR
+    # Clocks go back in the small hours of a Sunday, in the autumn of either hemisphere.
+    night = (
+        (stamps.dt.day_of_week == 6)
+        & stamps.dt.hour.between(1, 3)
+        & stamps.dt.month.isin([3, 4, 9, 10, 11])
+    )
+    again = back.groupby([series, hours]).cumsum()
+    fits = night & (again == 1) & (steps + _HOUR).between(0 * _HOUR, 2 * steps.abs().median())
+    if not back.any() or (back & ~fits).any():
+        return labels
+    notes.append(
+        f"the clocks went back at {label(hours[back].iloc[0])}, so kept the file's order there"
+    )
+    earlier = hours[back].drop_duplicates().sort_values().searchsorted(hours)
+    return pd.DatetimeIndex(stamps + (earlier + again) * _HOUR, name=labels.name)[::way]
 
 
 def dates_from_numbers(
@@ -69,17 +108,33 @@ def dates_from_numbers(
     return None
 
 
-def show(label: object) -> str:
-    """A row's label as text, without a time of day that says nothing."""
-    return str(label).removesuffix(" 00:00:00")
-
-
 def _fields(day: str) -> str:
-    day = _MONTH.sub(r" \1 ", _WEEKDAY.sub("", day.lower()))
-    return _PUNCTUATION.sub(" ", day).strip()
+    def month(word: re.Match[str]) -> str:
+        return f" {MONTHS[word[0]]} " if word[0] in MONTHS else word[0]
+
+    fields = _PUNCTUATION.sub(" ", _WORD.sub(month, WEEKDAY.sub("", day.lower()))).strip()
+    # A spreadsheet writes January 2020 as Jan-20. With a space, that would be a day.
+    if re.fullmatch(r"[^\W\d]+\.?-\d\d", day):
+        return fields.replace(" ", "-")
+    return first_day(fields) or fields
 
 
-def _days(column: pd.Series, order: str | None) -> pd.Series:
+def _in_one_run(dates: pd.Series, notes: list[str]) -> pd.Series:
+    """Give years of two digits the centuries that keep them together, and not far in the future."""
+    years, now = np.unique(dates.dt.year % 100), datetime.now().year
+    last = years[np.diff(years, append=years[0] + 100).argmax()]
+    last += (now + 10 - last) // 100 * 100
+    meant = last - (last - dates.dt.year) % 100
+    for shift in set(errors := (meant - dates.dt.year).to_numpy()) - {0}:
+        dates = dates.mask(errors == shift, dates + pd.DateOffset(years=int(shift)))
+    if meant.min() < 2000 or last > now:
+        notes.append(
+            f"took the years of two digits for {meant.min()} to {last}; if not, write four"
+        )
+    return dates
+
+
+def _days(column: pd.Series, order: str | None) -> tuple[pd.Series, str]:
     distinct = column.drop_duplicates()
     fields = distinct.map(_fields)
     readings = {
@@ -97,13 +152,13 @@ def _days(column: pd.Series, order: str | None) -> pd.Series:
     _require_dates(days, distinct)
     for layout, other in readings.items():
         if not other.hasnans and (other != days).any():
-            line = (other != days).idxmax()
+            k = (other != days).argmax()
             raise ValueError(
-                f"line {line}, column {column.name!r} holds the ambiguous date {distinct[line]!r}: "
-                f'{days[line]:%d %B %Y} with `date_format="{_LAYOUTS[best]}"` or '
-                f'{other[line]:%d %B %Y} with `date_format="{_LAYOUTS[layout]}"`; say which'
+                f"{cell_at(distinct, other != days)}, an ambiguous date: "
+                f'{days.iloc[k]:%d %B %Y} with `date_format="{_LAYOUTS[best]}"` or '
+                f'{other.iloc[k]:%d %B %Y} with `date_format="{_LAYOUTS[layout]}"`; say which'
             )
-    return days.take(pd.factorize(column)[0]).set_axis(column.index)
+    return days.take(pd.factorize(column)[0]).set_axis(column.index), best
 
 
 def _with_times(days: pd.Series, parts: pd.DataFrame) -> pd.Series:
@@ -130,8 +185,7 @@ def _with_times(days: pd.Series, parts: pd.DataFrame) -> pd.Series:
 
 def _require_dates(dates: pd.Series, column: pd.Series) -> None:
     if dates.hasnans:
-        line = dates.isna().idxmax()
         raise ValueError(
-            f"line {line}, column {column.name!r} holds {column[line]!r:.60}, which is not a date "
-            "in the column's format; correct or delete the line, or set `date_format`"
+            f"{cell_at(column, dates.isna())}, which is not a date in the column's format; "
+            "correct or delete the line, or set `date_format`"
         )

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,13 @@ import pandas as pd
 
 from gsr._files.dates import is_date
 from gsr._files.index import TIME_NAME
-from gsr._files.numbers import GAPS, is_number
+from gsr._files.messages import some
+from gsr._files.numbers import GAPS, is_number, loose_numbers
+
+Kinds = dict[str, str]
+"""Each column's name, and its kind: number, date or text."""
+Levels = dict[str, tuple[str, ...]]
+"""The parts of each name that is spread over several header rows."""
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|summe|gesamt):?", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|units?", re.IGNORECASE)
@@ -19,8 +24,8 @@ _UNIT = re.compile(r"[(\[].*[)\]]|units?", re.IGNORECASE)
 
 def find_table(
     cells: pd.DataFrame, header: int | None, separator: str, notes: list[str]
-) -> tuple[pd.DataFrame, dict[str, str]]:
-    """Return the rows of data under their names, and each column's kind: number, date or text."""
+) -> tuple[pd.DataFrame, Kinds, Levels]:
+    """Return the rows of data under their names."""
     if cells.empty:
         raise ValueError("the file is empty")
     grid, lines = cells.to_numpy(), cells.index
@@ -30,7 +35,7 @@ def find_table(
 
     names_row = lines.get_loc(header) if header else None
     if header is None:
-        names_row = _find_names(grid, kinds)
+        names_row = _find_names(grid, kinds, lines, notes)
     start, end = 0 if names_row is None else names_row + 1, len(grid)
     while start < end and _is_remark(grid[start], kinds):
         start += 1
@@ -38,41 +43,30 @@ def find_table(
         end -= 1
     if start == end:
         raise ValueError("found no rows of numbers; check the file, or set `separator`")
-    if skipped := [row for row in (*range(start), *range(end, len(grid))) if row != names_row]:
-        shown = [f"line {lines[row]} ({_text(grid[row])!r:.60})" for row in skipped]
-        notes.append(f"left out what is not data: {some(shown)}")
-
-    if names_row is None:
-        names = [""] * len(kinds)
-    else:
-        names = [unicodedata.normalize("NFC", str(name)) for name in grid[names_row]]
+    names, levels, heading = [""] * len(kinds), Levels(), list[int]()
+    if names_row is not None:
+        names, levels, heading = _names(grid[:start], names_row, kinds)
         if header is None and any(map(is_number, names)):
             notes.append(
                 f"took line {lines[names_row]} for the column names; if it is data, set `header=0`"
             )
-        if len(names) > 3 and "date" not in kinds and all(map(is_date, names[1:])):
-            raise ValueError(
-                f"line {lines[names_row]} has dates for column names; "
-                "transpose the table, so that rows are time"
-            )
-        names = _aligned(names, cells.iloc[start:end], kinds)
+        names = _aligned(_uncommented(names, grid[start:end, 0]), cells.iloc[start:end], kinds)
+    if skipped := [row for row in (*range(start), *range(end, len(grid))) if row not in heading]:
+        shown = [
+            f"line {lines[row]} ({' '.join(filter(None, grid[row]))!r:.60})" for row in skipped
+        ]
+        notes.append(f"left out what is not data: {some(shown, show=str)}")
     _check_cells(cells.iloc[start:end], separator, names_row is None, notes)
     used = [k for k, name in enumerate(names) if name or any(grid[start:end, k])]
     unnamed = "{}" if names_row is None else "Unnamed: {}"
     names = [names[k] or unnamed.format(position) for position, k in enumerate(used)]
-    if repeated := [repr(name) for name, count in Counter(names).items() if count > 1]:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(
             f"line {lines[names_row or 0]} repeats the column names {some(repeated)}; "
             "make them differ, or set `header` to the names' line"
         )
     table = pd.DataFrame(grid[start:end, used], lines[start:end], names, dtype=object)
-    return table, dict(zip(names, kinds[used].tolist(), strict=True))
-
-
-def some(items: Sequence[str], most: int = 5) -> str:
-    """The first few items, and how many more there are."""
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+    return table, dict(zip(names, kinds[used].tolist(), strict=True)), levels
 
 
 def _kind(column: Any) -> str:
@@ -87,7 +81,7 @@ def _kind(column: Any) -> str:
     return "text"
 
 
-def _find_names(grid: Any, kinds: Any) -> int | None:
+def _find_names(grid: Any, kinds: Any, lines: pd.Index, notes: list[str]) -> int | None:
     """Of the rows above the data, the one most like a row of names."""
     start = next((k for k, row in enumerate(grid[:1000]) if _is_data(row, kinds)), 1)
     if "date" in kinds and start + 2 < len(grid) and not any(grid[start, 1:]):
@@ -110,7 +104,65 @@ def _find_names(grid: Any, kinds: Any) -> int | None:
     # A title fills only one cell.
     least = min(2, np.sum(kinds == "number"))
     rows = [k for k in range(start) if np.count_nonzero(grid[k] != "") >= least]
-    return max(rows, key=merit, default=None)
+    best = max(rows, key=merit, default=None)
+    if "date" not in kinds and (best is None or not merit(best)[0]):
+        signs = _signs_of_names(grid[start : start + 200, kinds == "number"])
+        if signs > 1:
+            return start
+        if signs:
+            line = lines[start]
+            notes.append(
+                f"line {line} is unlike the rest; if it names the columns, set `header={line}`"
+            )
+    return best
+
+
+def _signs_of_names(cells: Any) -> int:
+    """In how many ways a first row of numbers is unlike the rows below, as 101, 102, 103 is."""
+    if len(cells) < 5 or len(set(cells[0])) < max(1, cells.shape[1]):
+        return 0
+    values = loose_numbers(cells.ravel()).reshape(cells.shape)
+    steps, low, high = np.diff(values), np.fmin.reduce(values[1:]), np.fmax.reduce(values[1:])
+    signs = [np.all(~(values % 1 > 0), axis=1)]
+    if steps.shape[1] > 1:
+        in_order = np.all(steps > 0, axis=1) | np.all(steps < 0, axis=1)
+        signs += [in_order, in_order & np.isclose(steps, steps[:, :1]).all(axis=1)]
+    far = np.mean((values[0] > 2 * high - low) | (values[0] < 2 * low - high)) > 1 / 2
+    return int(far) + sum(int(sign[0] and sign[1:].mean() < 0.02) for sign in signs)
+
+
+def _names(above: Any, row: int, kinds: Any) -> tuple[list[str], Levels, list[int]]:
+    """The columns' names, from `row` or if that repeats some from the rows `above` the data."""
+    above = np.vectorize(lambda cell: unicodedata.normalize("NFC", cell), [object])(above)
+    numeric = kinds == "number"
+    names = above[row].tolist()
+    if len(set(above[row, numeric])) < numeric.sum():
+        rows = [k for k in range(len(above)) if any(above[k, numeric])]
+        for top in rows[-2:-4:-1]:
+            # A merged cell fills only the first of its columns.
+            parts = (
+                pd.DataFrame(above[[k for k in rows if k >= top]][:, numeric].T)
+                .replace("", None)
+                .ffill()
+            )
+            if top <= row and not (parts.duplicated().any() or parts.isna().any(axis=None)):
+                levels = {" ".join(words): words for words in parts.itertuples(False, None)}
+                joined = iter(levels)
+                lowest = ([*filter(None, column)][-1:] or [""] for column in above[top:].T)
+                names = [
+                    next(joined) if n else low for n, [low] in zip(numeric, lowest, strict=True)
+                ]
+                return names, levels, list(range(top, len(above)))
+    return names, {}, [row]
+
+
+def _uncommented(names: list[str], cells: Any) -> list[str]:
+    """NumPy puts "# " before its header. But "# of visits" and "# orders" name counts."""
+    rest = names[0].removeprefix("# ").lstrip()
+    counts = all(cell in GAPS or cell.isdecimal() for cell in cells[:100])
+    if rest.lower().startswith("of ") or counts and len(rest) > 2 and not TIME_NAME.fullmatch(rest):
+        return names
+    return [rest, *names[1:]]
 
 
 def _is_data(row: Any, kinds: Any) -> bool:
@@ -143,10 +195,12 @@ def _aligned(names: list[str], rows: pd.DataFrame, kinds: Any) -> list[str]:
     beyond = (rows.iloc[:, width:] != "").any(axis=1)
     if not beyond.any():
         return names
-    numbered = list(rows.iloc[:3, 0]) == ["1", "2", "3"]
-    unnamed_labels = (numbered or kinds[0] == "date") and not TIME_NAME.fullmatch(names[0])
-    if beyond.all() and width == len(names) - 1 and unnamed_labels and names[0]:
-        return ["", *names[:-1]]  # R writes no name above its row labels.
+    # R writes no name above its row labels, so each name stands one column too far left.
+    labels, dated = rows.iloc[:, 0], bool(TIME_NAME.fullmatch(names[0]))
+    numbered = list(labels[:3]) == ["1", "2", "3"]
+    fits = kinds[1] == "date" if dated else numbered or kinds[0] != "number" or kinds[1] == "date"
+    if fits and names[0] and width == len(names) - 1 and beyond.mean() > 0.9 and labels.is_unique:
+        return ["", *names[:-1]]
     raise ValueError(
         f"line {beyond.idxmax()} has more cells than the {width} named in the header; name every "
         "column and quote cells that hold the separator, or set `separator`, `decimal` or `header`"
@@ -165,7 +219,3 @@ def _check_cells(rows: pd.DataFrame, separator: str, unnamed: bool, notes: list[
     pairs = unnamed and separator == "," and rows.shape[1] == 2
     if pairs and all(re.fullmatch(r"-?\d+,\d*", ",".join(row)) for row in rows.to_numpy()):
         notes.append('read two columns; for one with decimal commas, set `decimal=","`')
-
-
-def _text(row: Any) -> str:
-    return " ".join(cell for cell in row if cell)

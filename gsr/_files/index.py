@@ -1,6 +1,7 @@
 """Find the columns that tell the time or number the rows, so that none becomes a variable."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,21 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gsr._files.dates import CLOCK, ORDERS, dates_from_numbers, read_dates
+from gsr._files.messages import cell_at
 from gsr._files.numbers import loose_numbers
+from gsr._files.periods import is_part_of_year
 from gsr._inputs import Floats
 
-_DATE = r"(.*[ _])?(date|datum|fecha|datetime|timestamp)([ _].*)?"
-_CALENDAR = "year|quarter|month|week|weekday|day|hour|minute"
-_DATE_PARTS = ["year", "month", "day", "hour", "minute"]
+_DATE = "date|datum|fecha|datetime|timestamp"
+# "Sales to date" and "days since date" are no dates. Other such names count if their cells agree.
+_ABOUT_A_DATE = rf"(?!.*(\b|_)(to|since|from|until|by|at|per)[ _]date)(.*[ _])?({_DATE})([ _].*)?"
+_YEAR = r"years?|yr|jahr|ann[ée]e|a[nñ]o|anno|jaar"
+# The letter that marks each part of a year, and the names of its column.
+_PARTS = {"M": "month|mo|monat|mois|mese?|maand", "Q": "quarter|qtr|quartal|trimestre", "W": "week"}
+_CALENDAR = rf"{_YEAR}|{'|'.join(_PARTS.values())}|weekday|day|hour|minute"
 TIME_NAME = re.compile(
-    rf"{_DATE}|{_CALENDAR}|(time|t|zeit)([ _(\[].*)?|seconds?|epoch|period|step|index|idx|id|"
+    rf"{_DATE}|{_CALENDAR}|(time|zeit) ?[(\[].*|(time|t|zeit)([ _(\[]+(m?s|sec\w*|min\w*|h\w*|"
+    r"days?|utc|stamp|step|index|period)\W*)?|seconds?|epoch|period|step|index|idx|id|"
     r"(row|sample|obs)([ _]?(id|no\.?|number))?|observation|n[or]?\.?|#|unnamed: 0",
     re.IGNORECASE,
 )
@@ -37,23 +45,20 @@ def find_index(
         for k, (name, cells) in enumerate(zip(kinds, table.to_numpy().T, strict=True))
         if kinds[name] == "number" and _counts(cells, name, k == 0)
     ]
-    lowered = {name.lower(): name for name in counters}
-    if index is None and not dates and {"year", "month"} <= set(lowered):
-        parts = {part: lowered[part] for part in _DATE_PARTS if part in lowered}
-        used = list(parts.values())
-        return _assembled(table, parts), used, [name for name in counters if name not in used]
+    if index is None and not dates and (assembled := _assembled(table, kinds, counters, notes)):
+        labels, used = assembled
+        return labels, used, [name for name in counters if name not in used]
 
     first = table.columns[0]
-    named = [name for name in kinds if re.fullmatch(_DATE, name, re.IGNORECASE)]
+    named = [name for name in kinds if re.fullmatch(_ABOUT_A_DATE, name, re.IGNORECASE)]
     pattern = date_format not in (None, *ORDERS)
-    labels_first = kinds[first] == "text" and table[first].is_unique
     candidates = [
         *([index] if isinstance(index, str) else []),
         *sorted(dates, key=lambda name: name not in named),
-        *(name for name in named if name in counters or kinds[name] == "text"),
+        *(name for name in named if name in counters or _is_label(table[name], kinds[name])),
         *([first] if pattern else []),
         *sorted(counters, key=lambda name: not TIME_NAME.fullmatch(name) or name.lower() == "id"),
-        *([first] if labels_first else []),
+        *([first] if _is_label(table[first], kinds[first]) else []),
     ]
     if not candidates:
         return None, [], []
@@ -63,10 +68,11 @@ def find_index(
         for clock in table.columns[table.columns.get_loc(name) + 1 :][:1]:
             if not pattern and CLOCK.match(table[clock].iloc[0]) and ":" not in column.iloc[0]:
                 column, used = (column + " " + table[clock]).rename(name), [name, clock]
-        labels = read_dates(column, date_format)
+        labels = read_dates(column, date_format, notes)
     elif kinds[name] == "number":
         labels = _numeric_labels(column, name in named, notes)
-        if index is None and not TIME_NAME.fullmatch(name):
+        dated = isinstance(labels, pd.DatetimeIndex) and name in named
+        if index is None and not (dated or TIME_NAME.fullmatch(name)):
             notes.append(f"took {name!r} for row labels; if it is a variable, set `index=False`")
     else:
         labels = pd.Index(column, dtype=object)
@@ -76,6 +82,21 @@ def find_index(
         )
     labels.name = None if name in ("0", "Unnamed: 0") else name
     return labels, used, [other for other in dates + counters if other not in used]
+
+
+def year_column(kinds: dict[str, str]) -> str | None:
+    return next((name for name in kinds if re.fullmatch(_YEAR, name, re.IGNORECASE)), None)
+
+
+def is_calendar(cells: Collection[str]) -> bool:
+    """Whether these are months or quarters. T1, T2 or S1, S2 may as well be sensors."""
+    doubtful = all(re.fullmatch(r"[THSKW]\d+|M\d|[IV]+", cell, re.IGNORECASE) for cell in cells)
+    return len(cells) > 1 and not doubtful and all(map(is_part_of_year, cells))
+
+
+def _is_label(column: pd.Series, kind: str) -> bool:
+    named = re.fullmatch(_DATE, str(column.name), re.IGNORECASE)
+    return kind == "text" and bool(named or column.is_unique)
 
 
 def _counts(cells: NDArray[Any], name: str, is_first: bool) -> bool:
@@ -94,7 +115,8 @@ def _looks_counted(values: Floats, name: str, is_first: bool) -> bool:
     whole = bool(np.all(values % 1 == 0))
     if whole and re.fullmatch(_CALENDAR, name, re.IGNORECASE):
         return True
-    if TIME_NAME.fullmatch(name):
+    dated = re.fullmatch(_ABOUT_A_DATE, name, re.IGNORECASE) and values.min() >= 10_000
+    if dated or TIME_NAME.fullmatch(name):
         # In the long form time stands still, or starts again, from one name to the next.
         in_order = np.mean(np.diff(values) >= 0) > 0.9 or np.mean(np.diff(values) <= 0) > 0.9
         return bool(in_order and (np.ptp(values) > 0 or whole))
@@ -111,10 +133,9 @@ def _looks_counted(values: Floats, name: str, is_first: bool) -> bool:
 def _numeric_labels(column: pd.Series, named_date: bool, notes: list[str]) -> pd.Index:
     values = pd.Series(loose_numbers(column.to_numpy()), column.index, name=column.name)
     if not (known := np.isfinite(values)).all():
-        line = known.idxmin()
         raise ValueError(
-            f"line {line}, column {column.name!r} holds {column[line]!r:.60} where the row's label "
-            "should be; correct or delete the line, or set `index`"
+            f"{cell_at(column, ~known)} where the row's label should be; correct or delete the "
+            "line, or set `index`"
         )
     dates = dates_from_numbers(values, named_date, notes)
     if dates is not None:
@@ -123,12 +144,40 @@ def _numeric_labels(column: pd.Series, named_date: bool, notes: list[str]) -> pd
     return pd.Index(values.astype("int64") if whole else values)
 
 
-def _assembled(table: pd.DataFrame, parts: dict[str, str]) -> pd.Index:
-    fields = {part: loose_numbers(table[name].to_numpy()) for part, name in parts.items()}
-    dates = pd.to_datetime(pd.DataFrame({"day": 1, **fields}, table.index), errors="coerce")
-    if dates.hasnans:
-        raise ValueError(
-            f"line {dates.isna().idxmax()} holds no date in the columns {list(parts.values())}; "
-            "correct or delete the line, or set `index`"
-        )
-    return pd.DatetimeIndex(dates, name="date")
+def _assembled(
+    table: pd.DataFrame, kinds: dict[str, str], counters: list[str], notes: list[str]
+) -> tuple[pd.Index, list[str]] | None:
+    """Dates from a column of years, one of months or the like, and perhaps days, hours, minutes."""
+    parts = {}
+    for name in (name for name in kinds if kinds[name] == "text" or name in counters):
+        marks = [mark for mark, word in _PARTS.items() if re.fullmatch(word, name, re.IGNORECASE)]
+        cells = table[name].unique()
+        if marks and name in counters:
+            parts[marks[0]] = marks[0] + table[name].str.removesuffix(".0")
+        elif (
+            is_calendar(cells)
+            or (marks or "period" in name.lower())
+            and all(map(is_part_of_year, cells))
+        ):
+            parts[marks[0] if marks else "M"] = table[name]
+    part, year = next((parts[mark] for mark in _PARTS if mark in parts), None), year_column(kinds)
+    if part is not None and year is None and kinds[str(part.name)] == "text":
+        year = next((n for n in kinds if table[n].str.fullmatch(r"(19|20)\d\d").all()), None)
+    if part is None or year is None or kinds[year] != "number":
+        return None
+    # A year is often written only once, beside its first month.
+    years = table[year].where(table[year] != "").ffill().str.removesuffix(".0")
+    dates = read_dates((years + " " + part.to_numpy()).rename(part.name), None, notes)
+    finer = {
+        n.lower(): n for n in counters if n.lower() in ("day", "hour", "minute") and "M" in parts
+    }
+    if finer:
+        fields = {unit: loose_numbers(table[name].to_numpy()) for unit, name in finer.items()}
+        fields = {"year": dates.year, "month": dates.month, "day": 1} | fields
+        dates = pd.DatetimeIndex(pd.to_datetime(pd.DataFrame(fields), errors="coerce"))
+        if dates.hasnans:
+            raise ValueError(
+                f"line {table.index[dates.isna().argmax()]} holds no date in its year, month and "
+                "day; correct or delete the line, or set `index`"
+            )
+    return dates.rename("date"), [year, str(part.name), *finer.values()]

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import IO, TYPE_CHECKING, Literal
 
 from gsr._inputs import as_count
 from gsr._warnings import ReadWarning
@@ -18,7 +18,7 @@ GAP_RULES = ("error", "drop-rows", "drop-columns", "fill", "keep")
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | IO[bytes],
     *,
     columns: str | Iterable[str] | None = None,
     gaps: str = "error",
@@ -30,9 +30,9 @@ def read_table(
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | int | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, space-separated or xlsx file, wide or long, as a table of numbers.
+    """Read a text, xlsx or Parquet file, packed or not, wide or long, as a table of numbers.
 
     The layout is worked out from the file. Whatever is left out or assumed gets a warning, and
     what is ambiguous gets an error that names the option which settles it. A file may hold
@@ -40,7 +40,7 @@ def read_table(
 
     Parameters
     ----------
-    path : str or path
+    path : str, path or open file
         A local file.
     columns : str or list of str, optional
         The variables to keep, in this order.
@@ -50,9 +50,11 @@ def read_table(
     index : str or False, optional
         The column of dates or row labels, or False if there is none.
     names, values : str, optional
-        In a long table, the columns that hold the variables' names and their values.
+        In a long table, the columns that hold the variables' names and their values. Unlike
+        pandas' `names`, this renames nothing. Under two header rows, `values` picks one sort.
     header : int, optional
         The line of column names, counted from 1 as in an editor; 0 if there is none.
+        This differs from pandas, whose `header=0` is our `header=1`.
     date_format : str, optional
         "dmy", "mdy", "ymd", or a pattern such as "%Y%m%d-%H%M".
     decimal : {".", ","}, optional
@@ -61,8 +63,8 @@ def read_table(
         The character between cells; " " stands for any run of spaces and tabs.
     encoding : str, optional
         The code page of a file without a byte-order mark, such as "cp1251".
-    sheet : str, optional
-        The name of a workbook's sheet.
+    sheet : str or int, optional
+        A workbook's sheet, by name or counted from 0; or a file in a zip archive.
 
     Returns
     -------
@@ -75,62 +77,71 @@ def read_table(
     >>> read_table(files("gsr") / "data/sample_prices.csv", columns=["KO", "PEP"]).shape
     (1510, 2)
     """
-    from gsr._files import table as shape
-    from gsr._files.cells import read_cells
-    from gsr._files.header import find_table, some
+    from gsr._files import cells, layout, numbers, source
+    from gsr._files.header import find_table
     from gsr._files.index import find_index
-    from gsr._files.numbers import read_numbers
+    from gsr._files.messages import some
+    from gsr._files.table import arrange, settle_gaps
 
     _check_options(gaps, date_format, decimal, separator)
     header = None if header is None else as_count(header, "header", 0)
     wanted = [columns] if isinstance(columns, str) else None if columns is None else list(columns)
     if wanted == []:
         raise ValueError("columns must name at least one column, got none")
-    path = Path(path).expanduser()
+    file = Path(path).expanduser() if isinstance(path, str | os.PathLike) else path
+    title = Path(str(getattr(file, "name", "the file"))).name
     notes: list[str] = []
     try:
-        cells, separator = read_cells(path, encoding, separator, decimal, sheet, notes)
-        text, kinds = find_table(cells, header, separator, notes)
-        if index is not None and index is not False:
-            [index] = shape.find_columns([index], kinds, "index")
+        data, settled = source.read_bytes(file, sheet)
+        given = {"encoding": encoding, "separator": separator, "decimal": decimal, "sheet": sheet}
+        options = given | {"header": header} | settled
+        header, decimal = options.pop("header"), options["decimal"]
+        grid, separator = cells.read_cells(data, **options, notes=notes)
+        text, kinds, levels = find_table(
+            numbers.without_units(grid, notes), header, separator, notes
+        )
+        if levels and not (wanted and set(wanted) <= set(levels)):
+            text, kinds = layout.pick_level(text, kinds, levels, values, notes)
+            values = None
+        if index is None:
+            text, kinds = layout.melt_dates(text, kinds, notes)
+        elif index is not False:
+            [index] = layout.find_columns([index], kinds, "index")
         labels, used, timelike = find_index(text, kinds, index, date_format, notes)
         kinds = {name: kind for name, kind in kinds.items() if name not in used}
-        if names is None:
-            names = shape.find_key(text, kinds, labels)
-        else:
-            [names] = shape.find_columns([names], kinds, "names")
-        kinds.pop(names or "", None)
+        keys = layout.find_columns([] if names is None else [names], kinds, "names")
+        keys = layout.find_keys(text, kinds, labels, keys)
+        kinds = {name: kind for name, kind in kinds.items() if name not in keys}
         numeric = [name for name in kinds if kinds[name] == "number" and name not in timelike]
         if not numeric and not (wanted or values):
-            raise ValueError("found no variables; check the file, or set `separator` or `index`")
+            raise ValueError(
+                "found no variables; check the file, or set `separator` or `index=False`"
+            )
 
-        if names is None:
+        variables = None
+        if not keys:
             if values is not None:
                 raise ValueError("the table is not long; use `columns`, or set `names` as well")
-            chosen = numeric if wanted is None else shape.find_columns(wanted, kinds, "columns")
-            numbers = read_numbers(text[chosen], decimal, separator, notes)
-            table, lines = shape.in_time_order(numbers, labels, notes)
+            chosen = numeric if wanted is None else layout.find_columns(wanted, kinds, "columns")
+            if wanted is None and (unused := [name for name in kinds if name not in chosen]):
+                notes.append(f"left out {some(unused)}: empty, or text, dates or row numbers")
         elif labels is None:
             raise ValueError("a long table needs a column of dates or row labels; set `index`")
         else:
-            chosen = shape.find_columns([values or shape.choose_value(numeric)], kinds, "values")
-            keys = shape.clean_names(text[names], notes)
-            order = shape.find_columns(wanted or keys.unique(), keys.unique(), "columns")
-            rows = keys.isin(order).to_numpy()
-            numbers = read_numbers(text.loc[rows, chosen], decimal, separator, notes)
-            table, lines = shape.widen(numbers[chosen[0]], labels[rows], keys[rows], order)
-
-        if unused := [repr(name) for name in text.columns.drop(chosen) if name in kinds]:
-            if names is not None and values is None:
+            chosen = layout.find_columns([values or layout.choose_value(numeric)], kinds, "values")
+            if values is None and (unused := [name for name in kinds if name not in chosen]):
                 notes.append(f"read {chosen[0]!r} and left out {some(unused)}; see `values`")
-            elif names is None and wanted is None:
-                notes.append(f"left out {some(unused)}: empty, or text, dates or row numbers")
-        return shape.settle_gaps(table, lines, gaps, notes)
+            variables = layout.variable_names(text[keys], wanted, notes)
+            rows = variables.notna().to_numpy()
+            text, labels, variables = text[rows], labels[rows], variables[rows]
+        text = numbers.without_words(text[chosen], bool(wanted or values), notes)
+        found = numbers.read_numbers(text, decimal, separator, notes)
+        return settle_gaps(*arrange(found, labels, variables, notes), gaps, notes)
     except ValueError as error:
-        raise ValueError(f"{path.name}: {error}") from None
+        raise ValueError(f"{title}: {error}") from None
     finally:
         for note in notes:
-            warnings.warn(f"{path.name}: {note}", ReadWarning, stacklevel=2)
+            warnings.warn(f"{title}: {note}", ReadWarning, stacklevel=2)
 
 
 def _check_options(

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from gsr._frames import in_time_order
 from gsr._inputs import Floats, as_rows
 from gsr._noise.dependence import squared_products
 from gsr._noise.findings import Diagnosis
@@ -35,7 +36,7 @@ def diagnose(X: ArrayLike) -> Diagnosis:
     >>> round(report.effective_dimension), report.problems, report.recommended
     (2, ('scales',), 'detect')
     """
-    given = as_rows(X, "X", 20)
+    given = as_rows(in_time_order(X, "X"), "X", 20)
     spans = np.ptp(given, axis=0)
     if not spans.any():
         raise ValueError("every column of X is constant, so there is nothing to diagnose")

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from gsr._frames import as_pandas, times_of
 from gsr._inputs import as_rows, labels_of, place_name
 
 
@@ -17,7 +18,7 @@ def log_returns(prices: Any) -> Any:
 
     Returns
     -------
-    the same kind of object, one row shorter
+    an array, or a pandas object if the prices have labels; one row shorter
         Each return carries the label of the later of its two rows.
 
     Examples
@@ -25,6 +26,7 @@ def log_returns(prices: Any) -> Any:
     >>> log_returns([100, 110, 99]).round(3)
     array([ 0.095, -0.105])
     """
+    prices = as_pandas(prices)
     rows = as_rows(prices, "prices", 2)
     index, columns = labels_of(prices)
     if (rows <= 0).any():
@@ -40,8 +42,10 @@ def log_returns(prices: Any) -> Any:
 
     import pandas as pd
 
-    if isinstance(index, pd.DatetimeIndex) and not index.is_monotonic_increasing:
-        raise ValueError("prices must be in order of date, oldest first; use prices.sort_index()")
+    if (times := times_of(prices)) is not None and not times.is_monotonic_increasing:
+        raise ValueError(
+            "prices must be in order of date, oldest first; sort them, as with sort_index()"
+        )
     if prices.ndim == 1:
         return pd.Series(returns[:, 0], index[1:], name=prices.name)
     return pd.DataFrame(returns, index[1:], prices.columns)

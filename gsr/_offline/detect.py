@@ -11,12 +11,14 @@ from gsr._calibration.calibration import Calibration, as_calibration
 from gsr._calibration.columns import names_from
 from gsr._calibration.resampling import Resampling, default_paths
 from gsr._calibration.target import as_target, default_windows
+from gsr._frames import in_time_order
 from gsr._inputs import Seed, as_count, as_rows, as_windows, labels_of
 from gsr._offline.hindsight import Hindsight
 from gsr._offline.segment import SHORTEST_SEGMENT, segment
 from gsr._online.blocks import scan_table
 from gsr._report.change import Change
 from gsr._report.detection import Detection, Settings
+from gsr._warnings import DataWarning
 
 _ALPHA = 0.05
 
@@ -26,7 +28,7 @@ def detect(
     calibration: Calibration | None = None,
     *,
     windows: int | Iterable[int] | None = None,
-    alpha: float = _ALPHA,
+    alpha: float | None = None,
     n_changes: int | None = None,
     rng: Seed = None,
     progress: bool | None = None,
@@ -49,7 +51,8 @@ def detect(
     Parameters
     ----------
     X : array or DataFrame of shape (rows, d)
-        A 1-D array is one variable. Index labels and column names come back in the result.
+        A 1-D array is one variable. Tables of polars, Arrow and xarray serve too. Labels and
+        names come back in the result. A table dated newest first is reversed, with a warning.
     calibration : Calibration, optional
         From :func:`calibrate` or :func:`calibrate_on`. It fixes `windows` and `alpha`.
     windows : int or sequence of int, optional
@@ -57,8 +60,8 @@ def detect(
         the longest is about a quarter of the rows, and at most 100. If given, the search splits
         no interval narrower than the shortest whole window, and one under 5 admits segments
         that short.
-    alpha : float
-        The probability of any false alarm in the whole of `X`: at least 0.001.
+    alpha : float, optional
+        The probability of any false alarm in the whole of `X`: at least 0.001, by default 0.05.
     n_changes : int, optional
         Report the best so many changes, significant or not. Not with a calibration.
     rng : int or numpy.random.Generator, optional
@@ -80,17 +83,23 @@ def detect(
     >>> result.segments()[["start", "end"]].to_numpy().tolist()
     [[0, 120], [120, 200]]
     """
+    X = in_time_order(X, "X")
     index = labels_of(X)[0]
     settings: Settings
     if calibration is not None:
         fixed = as_calibration(calibration).windows
-        if alpha not in (_ALPHA, calibration.alpha) or (
+        if alpha not in (None, _ALPHA, calibration.alpha) or (
             windows is not None and windows is not fixed and as_windows(windows) != fixed
         ):
             raise ValueError(
                 f"the calibration fixes windows={fixed} and alpha={calibration.alpha:g}, got "
                 f"windows={windows!r} and alpha={alpha!r}; give those when calibrating"
             )
+        if alpha not in (None, calibration.alpha):
+            message = (
+                f"alpha={alpha:g} is ignored: the calibration fixes it at {calibration.alpha:g}"
+            )
+            warnings.warn(message, DataWarning, stacklevel=2)
         if n_changes is not None:
             raise ValueError(
                 "n_changes is for a table on its own, but a calibration reports whatever crosses "
@@ -98,6 +107,7 @@ def detect(
             )
         changes, settings = list(scan_table(X, calibration)), calibration
     else:
+        alpha = _ALPHA if alpha is None else alpha
         changes, settings = _on_its_own(X, windows, alpha, n_changes, rng, progress)
     if index is not None:
         changes = [

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from gsr._calibration import storage
 from gsr._calibration.calibration import Calibration, as_calibration, from_fields, to_fields
 from gsr._calibration.columns import column_order, names_from
+from gsr._frames import as_row
 from gsr._inputs import LARGEST, Floats, as_numbers, require_finite
 from gsr._online.alarm import decide
 from gsr._online.screen import screen_for
@@ -48,6 +49,14 @@ class Detector:
         self._position = 0, 0
         self._watch: _Watch | None = None
 
+    def __repr__(self) -> str:
+        c, (start, seen) = self._calibration, self._position
+        target = f"arl={c.arl:g}" if c.arl else f"alpha={c.alpha:g}, horizon={c.horizon}"
+        return (
+            f"<Detector: dim={c.dim}, scan={c.scan!r}, windows={c.windows}, {target}, "
+            f"rows_seen={seen}, last alarm: {f'row {start - 1}' if start else 'none'}>"
+        )
+
     @property
     def calibration(self) -> Calibration:
         """The calibration in use."""
@@ -63,8 +72,8 @@ class Detector:
 
         Parameters
         ----------
-        row : array or Series of shape (d,)
-            A Series is matched by name to a calibration that has column names.
+        row : array of shape (d,), Series, dict or table of one row
+            A row with names is matched by them to a calibration that has column names.
 
         Raises
         ------
@@ -113,6 +122,7 @@ class Detector:
         """Return a private float64 copy of the row, and the names of its variables."""
         dim, names = self._calibration.dim, self._calibration.columns
         if type(row) is not np.ndarray or row.shape != (dim,) or row.dtype.kind != "f":
+            row = as_row(row)
             given = names_from(row.index) if hasattr(row, "iloc") and row.ndim == 1 else None
             row = np.atleast_1d(as_numbers(row, "row"))
             order = column_order(self._calibration, given)

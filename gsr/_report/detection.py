@@ -64,6 +64,21 @@ class Detection:
             names = ["label", "detected_label", *names]
         return pd.DataFrame([vars(change) for change in self.changes], columns=names)
 
+    def _repr_html_(self) -> str:
+        """The table that a notebook shows."""
+        if not self.changes:
+            return "<p>No change detected.</p>"
+        frame = self.to_frame()
+        frame["variables"] = [", ".join(map(str, names)) for names in frame["variables"]]
+        shown = ["label", "index", "kind", "size", "p_value", "variables", "detected_at"]
+        # Those classes keep a dollar sign in a name from starting a formula.
+        return frame.filter(shown).to_html(
+            float_format="{:.3g}".format,
+            max_rows=60,
+            border=0,
+            classes="tex2jax_ignore mathjax_ignore",
+        )
+
     def segments(self) -> "DataFrame":
         """A row for each segment between changes: where it lies, and each variable's mean and sd.
 

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gsr._frames import in_time_order
 from gsr._inputs import Floats, as_count, as_rows
 from gsr._theory.running import rows_per_block, running_distances
 
@@ -101,7 +102,7 @@ def ratios(X: ArrayLike, window: int) -> Ratios:
     (array([2]), array([50.4]), array([9.]))
     """
     n = as_count(window, "window", 2)
-    rows = as_rows(X, "X", 2 * n, stacks=True)
+    rows = as_rows(in_time_order(X, "X"), "X", 2 * n, stacks=True)
     *stack, length, dim = rows.shape
     streams = rows.reshape(-1, length, dim)
     result = np.empty((3, len(streams), length - 2 * n + 1))

@@ -49,6 +49,13 @@ def test_a_detector_restored_at_every_row_goes_on_exactly(calibration, tmp_path)
     assert os.listdir(tmp_path) == ["state"]
 
 
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    for variable in "HOME", "USERPROFILE":
+        monkeypatch.setenv(variable, str(tmp_path))
+    gsr.Detector.load(SAVED / "format-1-gaussian.detector").save("~/state")
+    assert (os.listdir(tmp_path), gsr.Detector.load("~/state").rows_seen > 0) == (["state"], True)
+
+
 def test_a_failed_save_keeps_the_old_file(calibration, tmp_path, monkeypatch):
     def full_disk(*args, **kwargs):
         raise OSError("no space left")
@@ -81,7 +88,7 @@ def test_damage_is_reported_or_harmless(calibration, tmp_path):
 def test_a_newer_file_the_wrong_class_and_a_missing_folder_are_named(calibration, tmp_path):
     with zipfile.ZipFile(tmp_path / "newer", "w") as archive:
         archive.writestr("header.json", json.dumps({"format": "gsr", "version": 99}))
-    with pytest.raises(ValueError, match="version 99, newer .* upgrade gsr"):
+    with pytest.raises(ValueError, match="version 99, newer .* from the repository .* unrelated"):
         gsr.Detector.load(tmp_path / "newer")
     calibration.save(tmp_path / "saved")
     with pytest.raises(ValueError, match="open it with Calibration.load"):
@@ -106,7 +113,10 @@ def test_files_of_format_1_still_open(name):
 def test_files_of_format_2_still_open(name):
     """Nor these. Each detector was saved on the row before its alarm."""
     record = json.loads((SAVED / "format-2.json").read_text())
-    rows, expected = np.array(record["rows"]), [pytest.approx(change[2:]) for change in record[name]]
+    rows, expected = (
+        np.array(record["rows"]),
+        [pytest.approx(change[2:]) for change in record[name]],
+    )
     calibration = gsr.Calibration.load(SAVED / f"format-2-{name}.calibration")
     detector = gsr.Detector.load(SAVED / f"format-2-{name}.detector")
     resumed = list(filter(None, map(detector.update, rows[detector.rows_seen :])))

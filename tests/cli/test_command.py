@@ -1,5 +1,6 @@
 """The command `gsr detect`, as a user meets it."""
 
+import io
 import json
 import subprocess
 import sys
@@ -142,6 +143,7 @@ def test_the_plot_never_overwrites_an_input(run, tmp_path):
         ("live.csv --columns z", "no column 'z'; set `--columns` from 'a'"),
         ("live.csv --plot out.txt", "must end in .png"),
         ("live.csv --plot nowhere/out.png", "does not exist"),
+        ("vague.csv --date-format %Y-%m-%Y", "cannot use `--date-format`"),
         ("vague.csv", "`--date-format dmy`"),
         ("vague.csv --date-format dmy", "`--gaps drop-rows`"),
     ],
@@ -151,6 +153,11 @@ def test_an_error_is_one_line(run, tmp_path, arguments, message):
     status, out, err = run(*arguments.split())
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert err.startswith("gsr: error: ") and message in err
+
+
+def test_a_dash_is_standard_input(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(LIVE.to_csv().encode())))
+    assert run("-", "--plot", "out.png") == run("live.csv")
 
 
 def test_as_a_module(tmp_path):

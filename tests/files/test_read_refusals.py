@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import gsr
-from gsr._files import cells
+from gsr._files import source
 
 GAPPY = "date,a,b,c\n2024-01-15,1,,7\n2024-01-16,2,5,8\n2024-01-17,NA,6,9\n2024-01-18,4,3,1\n"
 LONG = "date,ticker,close\n2024-01-15,A,1\n2024-01-15,B,2\n2024-01-16,A,3\n2024-01-16,B,4\n"
@@ -53,11 +53,12 @@ def save(tmp_path):
         ("a,a\n1.5,2\n3,4\n", {}, "line 1 repeats the column names 'a'"),
         ("t,a\n1,2\n3,5\n2,4\n", {"index": "t"}, "out of order at line 4"),
         ("date,a\n2024-01-15 10:00Z,1\n2024-01-15 11:00,2\n", {}, "line 2 gives a time zone"),
-        (",2024-01-15,2024-01-16,2024-01-17\nA,1,2,3\nB,4,5,6\n", {}, "line 1.*transpose"),
         ("", {}, "empty"),
         ("date,a\n", {}, "no rows of numbers"),
         ("date\n2024-01-15\n2024-01-16\n", {}, "no variables"),
-        (gzip.compress(DAYS.encode(), mtime=0), {}, "not CSV, TSV or xlsx"),
+        (gzip.compress(DAYS.encode(), mtime=0)[:-9], {}, "gzip file .* damaged"),
+        (bytes(range(256)), {}, "not CSV, TSV, xlsx or Parquet"),
+        (DAYS, {"date_format": "%Y-%m-%Y"}, "cannot use `date_format`"),
         (b"PK\x03\x04 cut short", {}, "damaged"),
         (DAYS, {"columns": "b"}, "no column 'b'; set `columns` from 'a'"),
         (DAYS, {"columns": []}, "at least one column"),
@@ -117,7 +118,7 @@ def test_a_misspelt_name_is_pointed_out(save):
 
 def test_a_large_file_is_refused_unread(tmp_path):
     with open(path := tmp_path / "large.csv", "wb") as file:
-        file.truncate(cells.MOST_BYTES + 1)
+        file.truncate(source.MOST_BYTES + 1)
     with pytest.raises(ValueError, match="200,000,001 bytes, and the limit is 200,000,000"):
         gsr.read_table(path)
 
@@ -128,7 +129,7 @@ def test_a_small_file_that_unfolds_is_refused(save, tmp_path, monkeypatch):
     sparse = [f"{20240000 + k // 2},n{k % 7000},1.5\n" for k in range(14_000)]
     with pytest.raises(ValueError, match="cells in wide form"):
         gsr.read_table(save("date,name,x\n" + "".join(sparse)))
-    monkeypatch.setattr(cells, "MOST_BYTES", 1000)
+    monkeypatch.setattr(source, "MOST_BYTES", 1000)
     with zipfile.ZipFile(path := tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", " " * 2000)
     with pytest.raises(ValueError, match="2,000 bytes once unpacked"):

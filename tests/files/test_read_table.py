@@ -1,7 +1,6 @@
 """One table, saved in many ways, must always read as that table."""
 
 import io
-import warnings
 
 import numpy as np
 import openpyxl
@@ -10,7 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import gsr
 from gsr._files.numbers import number
 
 DATES = pd.bdate_range("2024-01-24", periods=12, name="date")
@@ -23,19 +21,6 @@ CSV = TABLE.to_csv(lineterminator="\n")
 HEAD, BODY = CSV.split("\n", 1)
 LONG = TABLE.stack().rename_axis(["date", "ticker"]).rename("close").reset_index()
 PLAIN = TABLE.reset_index(drop=True)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            table = gsr.read_table(path, **options)
-        return table, "\n".join(str(warning.message) for warning in caught)
-
-    return read
 
 
 def assert_same(table, expected):

@@ -1,0 +1,68 @@
+"""Months, quarters, halves and weeks, as statistical offices spell them."""
+
+import re
+from contextlib import suppress
+from datetime import date
+
+# In English, German, French, Spanish, Italian, Portuguese and Dutch.
+_MONTH_NAMES = """
+    january januar jänner janvier enero gennaio janeiro januari
+    february februar février fevrier febrero febbraio fevereiro februari
+    march märz maerz mrz mars marzo março maart mrt
+    april avril abril aprile
+    may mai mayo maggio maio mei
+    june juni juin junio giugno junho
+    july juli juillet julio luglio julho
+    august août aout agosto augustus
+    september septembre septiembre settembre setembro
+    october oktober octobre octubre ottobre outubro
+    november novembre noviembre novembro
+    december dezember décembre decembre diciembre dicembre dezembro
+"""
+_LINES = [line.split() for line in _MONTH_NAMES.strip().splitlines()]
+MONTHS = {
+    name[:length]: names[0][:3]
+    for names in _LINES
+    for name in names
+    for length in range(3, len(name) + 1)
+}
+"""From each name, or its first three letters or more, to the English abbreviation."""
+
+# The months in each period, and the words for it. A week has none.
+_PERIODS = {
+    1: "mm?",
+    3: "q|qtr|quarter|quartal|t|trim|trimestre|k|kw|kv|kwartaal",
+    6: "h|s|half|halbjahr|semester|semestre",
+    12: "jj",
+    0: "w|wk|week",
+}
+_WORD = "|".join(_PERIODS.values())
+_PART = (
+    rf"(?:(?P<word>{_WORD}) ?(?P<k>\d\d?)|(?P<k2>\d) ?(?P<word2>{_WORD})|(?P<roman>i{{1,3}}|iv))"
+)
+_SPELLINGS = [
+    re.compile(rf"(?P<year>\d{{4}}) ?{_PART}"),
+    re.compile(rf"{_PART} ?(?P<year>\d{{4}})"),
+]
+_WEEKDAYS = "mon|tue|wed|thu|fri|sat|sun"
+WEEKDAY = re.compile(rf"^({_WEEKDAYS})(s|r|rs|(s|nes|rs|ur)?day)?\b")
+
+
+def first_day(fields: str) -> str | None:
+    """The year, month and day on which a period such as "2020 q3" or "3t2020" begins."""
+    if not (found := _SPELLINGS[0].fullmatch(fields) or _SPELLINGS[1].fullmatch(fields)):
+        return None
+    year, word = int(found["year"]), found["word"] or found["word2"] or "q"
+    k = int(found["k"] or found["k2"] or ["i", "ii", "iii", "iv"].index(found["roman"]) + 1)
+    months = next(n for n, words in _PERIODS.items() if re.fullmatch(words, word))
+    with suppress(ValueError):
+        if not months or (word == "kw" and " " in fields):  # Dutch quarters, but German weeks
+            return f"{date.fromisocalendar(year, k, 1):%Y %m %d}"
+        return f"{date(year, 1 if months == 12 else (k - 1) * months + 1, 1):%Y %m %d}"
+    return None
+
+
+def is_part_of_year(cell: str) -> bool:
+    """Whether `cell` names a month, a quarter or the like, with no year."""
+    word = re.sub(r"[.\s]+", " ", cell.lower()).strip()
+    return word in MONTHS or first_day(f"2020 {word}") is not None

@@ -1,0 +1,107 @@
+"""A file's bytes, unpacked and within the limits. The content tells the format, never the name."""
+
+import io
+import zipfile
+from contextlib import nullcontext
+from pathlib import Path
+from typing import IO, Any
+
+import pandas as pd
+from pandas.io.common import get_handle
+
+MOST_BYTES = 200_000_000
+MOST_CELLS = 25_000_000
+
+ZIP = b"PK\x03\x04"
+OTHER_FORMAT = "not CSV, TSV, xlsx or Parquet; save it as one of those, without a password"
+# Where each format leaves its mark.
+_PACKED = {
+    "gzip": (0, b"\x1f\x8b"),
+    "bz2": (4, b"1AY&SY"),
+    "xz": (0, b"\xfd7zXZ"),
+    "zstd": (0, b"\x28\xb5\x2f\xfd"),
+    "tar": (257, b"ustar"),
+    "zip": (0, ZIP),
+    "parquet": (0, b"PAR1"),
+}
+_MOST_LAYERS = 3
+
+
+class Refused(ValueError):
+    """A cause that is already in the user's words, such as a file beyond a limit."""
+
+
+def require_at_most(size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        raise Refused(
+            f"too large: at least {size:,} {unit}, and the limit is {limit:,}; split the file, "
+            "or load it yourself and pass the array to gsr.detect"
+        )
+
+
+def read_bytes(source: Path | IO[bytes], sheet: str | int | None) -> tuple[bytes, dict[str, Any]]:
+    """Return text or a workbook, and the reading options that the format has settled."""
+    if isinstance(source, Path):
+        require_at_most(source.stat().st_size, MOST_BYTES, "bytes")
+    with source.open("rb") if isinstance(source, Path) else nullcontext(source) as file:
+        data = _limited(file, "bytes")
+    settled: dict[str, Any] = {}
+    for _ in range(_MOST_LAYERS):
+        kind = next((k for k, (at, mark) in _PACKED.items() if data.startswith(mark, at)), None)
+        try:
+            if kind == "parquet":
+                return _from_parquet(data)
+            if kind == "zip" and (member := _member(data, sheet)):
+                file, settled = member
+                data = _limited(file, "bytes once unpacked")
+            elif kind and kind != "zip":
+                with get_handle(io.BytesIO(data), "rb", compression=kind, is_text=False) as opened:
+                    data = _limited(opened.handle, "bytes once unpacked")
+        except (Refused, MemoryError):
+            raise
+        except ImportError:
+            package = "pyarrow" if kind == "parquet" else "zstandard"
+            raise ValueError(f"{kind} needs another package; pip install {package}") from None
+        except Exception as error:  # Each format's library fails in ways of its own.
+            raise ValueError(
+                f"cannot unpack this {kind} file ({error}); it may be damaged"
+            ) from error
+    return data, settled
+
+
+def _limited(file: IO[bytes], unit: str) -> bytes:
+    """Neither a pipe nor a packed file tells its size beforehand."""
+    pieces, size = [], 0
+    while piece := file.read(2**22):
+        pieces.append(piece if isinstance(piece, bytes) else piece.encode())
+        require_at_most(size := size + len(piece), MOST_BYTES, unit)
+    return b"".join(pieces)
+
+
+def _member(data: bytes, sheet: str | int | None) -> tuple[IO[bytes], dict[str, Any]] | None:
+    """The file in a zip archive, which `sheet` picks if there are several. A workbook has none."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    unpacked = sum(member.file_size for member in archive.infolist())
+    require_at_most(unpacked, MOST_BYTES, "bytes once unpacked")
+    names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+    if "[Content_Types].xml" in names:
+        return None
+    if sheet in names:
+        return archive.open(str(sheet)), {"sheet": None}
+    if len(names) != 1:
+        raise Refused(f"the archive holds {len(names)} files; set `sheet` to one of {names[:12]}")
+    return archive.open(names[0]), {}
+
+
+def _from_parquet(data: bytes) -> tuple[bytes, dict[str, Any]]:
+    """As CSV, which keeps every digit, so that all layouts are found in one way."""
+    from pyarrow import parquet
+
+    sizes = parquet.read_metadata(io.BytesIO(data))
+    require_at_most(sizes.num_rows * sizes.num_columns, MOST_CELLS, "cells")
+    unpacked = sum(sizes.row_group(k).total_byte_size for k in range(sizes.num_row_groups))
+    require_at_most(unpacked, MOST_BYTES, "bytes once unpacked")
+    frame = pd.read_parquet(io.BytesIO(data))
+    labelled = any(frame.index.names) or frame.index.dtype.kind != "i"
+    settled = {"header": 1, "separator": ",", "decimal": ".", "encoding": "utf-8"}
+    return frame.to_csv(index=labelled).encode(), settled
