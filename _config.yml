@@ -26,6 +26,7 @@ launch_buttons:
 sphinx:
   local_extensions:
     gsr_site: book/_ext
+    gsr_repository: book/_ext
     gsr_run_ahead: book/_ext
   extra_extensions:
     - sphinx_proof

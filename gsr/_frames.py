@@ -9,7 +9,10 @@ import numpy as np
 
 from gsr._warnings import DataWarning
 
-_TIME = re.compile(r"(.*[ _])?(time|date|datetime|timestamp|year)|t|period", re.IGNORECASE)
+_TIME = re.compile(r"t|(?i:time|date|datetime|timestamp|year|period)")
+_LIKE_A_DATE = re.compile(r".*(\d{4}|\d\W\w+\W\d\d).*")
+# So many labels of text are enough to tell which way they run.
+_SAMPLED = 100
 
 
 def as_pandas(X: Any) -> Any:
@@ -23,19 +26,13 @@ def as_pandas(X: Any) -> Any:
 def in_time_order(X: Any, name: str) -> Any:
     """`as_pandas`, and turned round if its labels show that the newest row comes first."""
     X = as_pandas(X)
-    if (times := times_of(X)) is None or times.is_monotonic_increasing:
-        return X
-    steps = np.diff(times)
-    # Where clocks go back, an hour comes twice.
-    slack = np.timedelta64(1, "h") if steps.dtype.kind == "m" else 0
-    if (steps >= -slack).all() and times[-1] > times[0]:
-        return X
-    backwards = (steps <= slack).all() and times[-1] < times[0]
-    message = f"the rows of {name} are not in order of time, but are taken as they stand; sort them"
-    if backwards:
+    if (way := direction(X)) == 0:
+        message = f"the rows of {name} are not in order of time, but are taken as they stand"
+        warnings.warn(message, DataWarning, stacklevel=3)
+    elif way < 0:
         message = f"{name} has its newest row first, so it was reversed: row 0 is now the oldest"
-    warnings.warn(message, DataWarning, stacklevel=3)
-    return X.iloc[::-1] if backwards else X
+        warnings.warn(message, DataWarning, stacklevel=3)
+    return X.iloc[::-1] if way < 0 else X
 
 
 def as_row(row: Any) -> Any:
@@ -52,22 +49,41 @@ def as_row(row: Any) -> Any:
     return row
 
 
-def times_of(X: Any) -> Any:
-    """The labels of a pandas object as dates or numbers, if they tell the time."""
-    if not hasattr(X, "iloc") or len(X) < 2:
-        return None
+def direction(X: Any) -> int:
+    """-1 if a pandas object's labels are times that run backwards, 0 if in no order, else 1."""
+    if not hasattr(X, "iloc") or len(index := X.index.dropna()) < 2:
+        return 1
     import pandas as pd
 
-    index, first = X.index, X.index[0]
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    elif isinstance(first, date) or isinstance(first, str) and re.match(r"\d{4}-\d\d", first):
-        index = pd.to_datetime(index, format="ISO8601", utc=True, errors="coerce").tz_localize(None)
-    elif not (
-        index.dtype.kind == "m" or index.dtype.kind in "if" and _TIME.fullmatch(str(index.name))
+    if isinstance(index[0], str) and _LIKE_A_DATE.fullmatch(index[0]):
+        labels = index[:: 1 + len(index) // _SAMPLED]
+        with warnings.catch_warnings(action="ignore"):
+            readings = [
+                pd.to_datetime(labels, errors="coerce", utc=True, dayfirst=d) for d in (0, 1)
+            ]
+        return next((way for times in readings if not times.hasnans and (way := _way(times))), 1)
+    if isinstance(index[0], pd.Period):
+        return _way(pd.PeriodIndex(index).asi8)
+    if isinstance(index[0], date):
+        times = pd.DatetimeIndex(pd.to_datetime(index, utc=True)).tz_localize(None)
+        # Clocks go back in the small hours of a Sunday, and an hour then comes twice.
+        by_day = (times.day_of_week != 6) | ~times.hour.isin([1, 2, 3])
+        return _way(times) or _way(times[by_day]) * int(by_day.sum() > 1)
+    if (
+        index.dtype.kind in "iuf"
+        and index.name is None
+        and 1800 <= index.min() <= index.max() <= 2100
     ):
-        return None
-    return None if index.hasnans else index
+        return _way(index) or 1
+    timed = (
+        index.dtype.kind == "m" or index.dtype.kind in "iuf" and _TIME.fullmatch(str(index.name))
+    )
+    return _way(index) if timed else 1
+
+
+def _way(times: Any) -> int:
+    times = np.asarray(times)
+    return 1 if (times[1:] >= times[:-1]).all() else -1 if (times[1:] <= times[:-1]).all() else 0
 
 
 def _from_narwhals(X: Any) -> Any:
@@ -86,9 +102,13 @@ def _from_narwhals(X: Any) -> Any:
     kinds = table.schema
     numeric = [name for name in kinds if kinds[name].is_numeric() or kinds[name] == nw.Boolean]
     table = table.with_columns(nw.col(name).cast(nw.Float64) for name in numeric)
-    # Arrow keeps the index of a pandas frame under that second name.
+    # Arrow remembers the index of a pandas frame. Whole numbers may be labels too, such as years.
+    noted = getattr(getattr(table.to_native(), "schema", None), "pandas_metadata", None) or {}
     dated = [name for name in kinds if kinds[name] in (nw.Date, nw.Datetime)]
-    labels = next((name for name in [*dated, "__index_level_0__"] if name in kinds), None)
+    counted = [name for name in kinds if kinds[name].is_integer() and _TIME.fullmatch(name)]
+    labels = next(
+        (n for n in [*dated, *noted.get("index_columns", ()), *counted] if str(n) in kinds), None
+    )
     columns = {name: table[name].to_numpy() for name in kinds if name != labels}
     index = None if labels is None else pd.Index(table[labels].to_numpy(), name=labels)
     if zone := getattr(kinds.get(labels or ""), "time_zone", None):
@@ -100,11 +120,14 @@ def _from_xarray(X: Any) -> Any:
     import pandas as pd
 
     if hasattr(X, "data_vars"):
+        if static := [name for name in X.data_vars if _time_dims(X) and not _time_dims(X[name])]:
+            raise ValueError(f"{static} have no dimension of time; drop them with drop_vars")
         parts = {name: as_pandas(X[name]) for name in X.data_vars}
-        if not all(hasattr(part, "iloc") for part in parts.values()):
-            raise ValueError("every variable of the Dataset needs a dimension named time")
         frames = [p.to_frame(n) if p.ndim == 1 else p.add_prefix(f"{n} ") for n, p in parts.items()]
         return pd.concat(frames, axis=1)
+    for name, labels in X.coords.items():
+        if labels.ndim == 1 and labels.dtype.kind == "M" and not _time_dims(X):
+            X = X.swap_dims({labels.dims[0]: name})
     if not (times := _time_dims(X)) and X.ndim != 1:
         if X.ndim != 2:
             return X

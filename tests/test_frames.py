@@ -44,6 +44,7 @@ FORMS = {
     "Arrow batch": lambda frame: arrow(frame).to_batches()[0],
     "DataArray": xarray,
     "DataArray, dates under another name": lambda frame: xarray(frame).rename(time="when"),
+    "DataArray, dates beside a dimension": lambda frame: xarray(frame).swap_dims(time="obs"),
     "Dataset": lambda frame: xarray(frame).to_dataset("station"),
 }
 
@@ -75,6 +76,7 @@ def test_names_and_labels_come_through(form):
         lambda frame: polars(frame).iter_slices(1),
         lambda frame: arrow(frame).to_batches(1),
         lambda frame: xarray(frame).T,
+        lambda frame: frame.to_dict("records"),
         lambda frame: (xarray(frame).to_dataset("station").isel(time=k) for k in range(80)),
     ],
 )
@@ -104,6 +106,10 @@ INDEXES = {
     "periods": pd.period_range("2000Q1", periods=80, freq="Q"),
     "date objects": DATES[100:].date,
     "ISO text": DATES[100:].strftime("%Y-%m-%d"),
+    "American text": DATES[100:].strftime("%m/%d/%Y"),
+    "European text": DATES[100:].strftime("%d.%m.%Y"),
+    "quarters as text": pd.period_range("2000Q1", periods=80, freq="Q").astype(str),
+    "bare years": pd.Index(range(1940, 2020), "uint16"),
     "years": pd.Index(range(1940, 2020), name="Year"),
 }
 
@@ -120,8 +126,9 @@ def test_a_table_dated_newest_first_is_read_forwards(name):
 
 
 def test_other_orders_are_left_alone():
-    with pytest.warns(gsr.DataWarning, match="not in order of time"):
-        gsr.ratios(LIVE.sample(frac=1, random_state=0), 5)
+    for name in "dates", "seconds":
+        with pytest.warns(gsr.DataWarning, match="not in order of time"):
+            gsr.ratios(LIVE.set_axis(INDEXES[name]).iloc[np.r_[40:80, :40]], 5)
     clocks = pd.date_range("2024-10-27", periods=80, freq="15min", tz="Europe/Paris")
     with warnings.catch_warnings(action="error"):
         for table in LIVE.set_axis(clocks.tz_localize(None)), LIVE.reset_index(drop=True)[::-1]:

@@ -24,4 +24,4 @@ def test_a_module_keeps_to_its_layer(path):
     own = {node.attr for node in attributes if getattr(node.value, "id", None) == "self"}
     own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
     private = {a.attr for a in attributes if a.attr[0] == "_" and not a.attr.endswith("__")}
-    assert private <= own
+    assert private <= own | {"_asdict", "_fields"}  # those two are a named tuple's public API

@@ -6,15 +6,6 @@ from pathlib import Path
 import zmq
 from jupyter_client import KernelManager
 
-RUN_IT = """
-<aside class="gsr-run-it">
-<p><strong>Run this chapter yourself.</strong> In a clone of the repository, install what it needs
-with <code class="literal">pip install ".[book]"</code>. Then
-<a href="{url}" download>download the notebook</a> and open it in any Jupyter editor that uses that
-environment. It runs from any folder.</p>
-</aside>
-"""
-
 # Search fetches each result to quote from it, which browsers forbid for pages opened from disk.
 SEARCH_FROM_DISK = 'DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = location.protocol !== "file:";'
 
@@ -43,12 +34,6 @@ def fold_runs_of_checks(app, page, template, context, doctree):
         context["body"] = re.sub(rf"(?:{VERDICT}\s*)+", folded, context["body"])
 
 
-def say_how_to_run(app, page, template, context, doctree):
-    if context.get("page_source_suffix") == ".ipynb":
-        url = context["pathto"](f"_sources/{context['sourcename']}", resource=True)
-        context["body"] += RUN_IT.format(url=url)
-
-
 def drop_thebe(app, page, template, context, doctree):
     """The book has no live cells, and Thebe's script, added twice, logs an error on every page."""
     context["script_files"][:] = [
@@ -71,7 +56,6 @@ def setup(app):
         KernelManager.transport_encryption.default_value = "auto"
     app.add_js_file(None, body=SEARCH_FROM_DISK)
     app.connect("html-page-context", fold_runs_of_checks)
-    app.connect("html-page-context", say_how_to_run)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", drop_font_preloads)
     return {"parallel_read_safe": True}

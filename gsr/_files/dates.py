@@ -150,6 +150,11 @@ def _days(column: pd.Series, order: str | None) -> tuple[pd.Series, str]:
     best = max(readings, key=lambda layout: readings[layout].count())
     days = readings[best]
     _require_dates(days, distinct)
+    if best == "%b-%y" and days.diff().abs().median() > pd.Timedelta(days=100):
+        raise ValueError(
+            f'{cell_at(distinct, True)}, which is a day with `date_format="%b-%d"` or a month '
+            'with `date_format="%b-%y"`; say which'
+        )
     for layout, other in readings.items():
         if not other.hasnans and (other != days).any():
             k = (other != days).argmax()

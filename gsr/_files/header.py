@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from gsr._files.dates import is_date
-from gsr._files.index import TIME_NAME
 from gsr._files.messages import some
+from gsr._files.names import COUNTER, Kinds
 from gsr._files.numbers import GAPS, is_number, loose_numbers
+from gsr._files.words import is_worded
 
-Kinds = dict[str, str]
-"""Each column's name, and its kind: number, date or text."""
 Levels = dict[str, tuple[str, ...]]
 """The parts of each name that is spread over several header rows."""
 
@@ -29,17 +28,19 @@ def find_table(
     if cells.empty:
         raise ValueError("the file is empty")
     grid, lines = cells.to_numpy(), cells.index
-    kinds = np.array([_kind(column) for column in grid.T])
+    # While the table is sought, a 1 stands in for each value such as "5 kg".
+    plain = np.column_stack([_with_stand_ins(column) for column in grid.T])
+    kinds = np.array([_kind(column) for column in plain.T], object)
     if header and header not in lines:
         raise ValueError(f"line {header} is blank or past the end; set `header` to the names' line")
 
     names_row = lines.get_loc(header) if header else None
     if header is None:
-        names_row = _find_names(grid, kinds, lines, notes)
+        names_row = _find_names(plain, kinds, lines, notes)
     start, end = 0 if names_row is None else names_row + 1, len(grid)
-    while start < end and _is_remark(grid[start], kinds):
+    while start < end and _is_remark(plain[start], kinds):
         start += 1
-    while start < end and _is_remark(grid[end - 1], kinds):
+    while start < end and _is_remark(plain[end - 1], kinds):
         end -= 1
     if start == end:
         raise ValueError("found no rows of numbers; check the file, or set `separator`")
@@ -65,8 +66,15 @@ def find_table(
             f"line {lines[names_row or 0]} repeats the column names {some(repeated)}; "
             "make them differ, or set `header` to the names' line"
         )
+    kinds[(plain != grid).any(axis=0) & (kinds == "number")] = "worded"
     table = pd.DataFrame(grid[start:end, used], lines[start:end], names, dtype=object)
     return table, dict(zip(names, kinds[used].tolist(), strict=True)), levels
+
+
+def _with_stand_ins(column: Any) -> Any:
+    if sum(map(is_worded, column[:: 1 + len(column) // 50])) < 2:
+        return column
+    return np.array(["1" if is_worded(cell) else cell for cell in column], object)
 
 
 def _kind(column: Any) -> str:
@@ -96,7 +104,7 @@ def _find_names(grid: Any, kinds: Any, lines: pd.Index, notes: list[str]) -> int
             not any(is_number(name) or is_date(name) for name in names),
             len(set(names)) == len(names),
             len(names) >= len(kinds) - 1,
-            any(TIME_NAME.fullmatch(name) for name in names),
+            any(COUNTER.match(name) for name in names),
             not any(_UNIT.fullmatch(name) for name in names),
             k,
         )
@@ -106,8 +114,9 @@ def _find_names(grid: Any, kinds: Any, lines: pd.Index, notes: list[str]) -> int
     rows = [k for k in range(start) if np.count_nonzero(grid[k] != "") >= least]
     best = max(rows, key=merit, default=None)
     if "date" not in kinds and (best is None or not merit(best)[0]):
-        signs = _signs_of_names(grid[start : start + 200, kinds == "number"])
-        if signs > 1:
+        top = grid[start : start + 200, kinds == "number"]
+        signs = _signs_of_names(top)
+        if signs > 1 or "text" in kinds and len(top) and _years(top[0]):
             return start
         if signs:
             line = lines[start]
@@ -115,6 +124,11 @@ def _find_names(grid: Any, kinds: Any, lines: pd.Index, notes: list[str]) -> int
                 f"line {line} is unlike the rest; if it names the columns, set `header={line}`"
             )
     return best
+
+
+def _years(cells: Any) -> bool:
+    years = [int(cell) for cell in cells if re.fullmatch(r"(19|20)\d\d", cell)]
+    return len(years) >= max(3, len(cells) - 2) and set(np.diff(years)) in ({1}, {-1}, {5}, {10})
 
 
 def _signs_of_names(cells: Any) -> int:
@@ -160,7 +174,7 @@ def _uncommented(names: list[str], cells: Any) -> list[str]:
     """NumPy puts "# " before its header. But "# of visits" and "# orders" name counts."""
     rest = names[0].removeprefix("# ").lstrip()
     counts = all(cell in GAPS or cell.isdecimal() for cell in cells[:100])
-    if rest.lower().startswith("of ") or counts and len(rest) > 2 and not TIME_NAME.fullmatch(rest):
+    if rest.lower().startswith("of ") or counts and len(rest) > 2 and not COUNTER.match(rest):
         return names
     return [rest, *names[1:]]
 
@@ -177,6 +191,8 @@ def _is_remark(row: Any, kinds: Any) -> bool:
         return False
     if all(cell in GAPS for cell in row):
         return "date" in kinds
+    if any(cell not in GAPS and not re.search(r"\d", cell) for cell in row[kinds == "date"][:1]):
+        return True  # a word, such as Ticker, where the date would be
     units = "date" in kinds and all(_UNIT.fullmatch(cell) for cell in row if cell)
     summary = any(map(_SUMMARY.fullmatch, row))
     return units or summary or not any(map(is_number, row[kinds == "number"]))
@@ -196,7 +212,7 @@ def _aligned(names: list[str], rows: pd.DataFrame, kinds: Any) -> list[str]:
     if not beyond.any():
         return names
     # R writes no name above its row labels, so each name stands one column too far left.
-    labels, dated = rows.iloc[:, 0], bool(TIME_NAME.fullmatch(names[0]))
+    labels, dated = rows.iloc[:, 0], bool(COUNTER.match(names[0]))
     numbered = list(labels[:3]) == ["1", "2", "3"]
     fits = kinds[1] == "date" if dated else numbered or kinds[0] != "number" or kinds[1] == "date"
     if fits and names[0] and width == len(names) - 1 and beyond.mean() > 0.9 and labels.is_unique:

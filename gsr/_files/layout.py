@@ -2,35 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gsr._files.calendar import year_column
 from gsr._files.dates import is_date
-from gsr._files.header import Kinds, Levels
-from gsr._files.index import TIME_NAME, is_calendar, year_column
+from gsr._files.header import Levels
 from gsr._files.messages import some
-from gsr._files.periods import WEEKDAY, is_part_of_year
+from gsr._files.names import DATE, TIME, Kinds, find_columns
+from gsr._files.numbers import GAPS
+from gsr._files.periods import MONTHS, WEEKDAY, is_calendar
 
 _KEY = re.compile(r"ticker|symbol|name|variable|series|sensor|permno|code|(.*[ _])?id", re.I)
 _USUAL_VALUES = (r"adj(usted)?[ _.]*close", "close", "value", "price")
-_YEAR = re.compile(r"(?:[XYF]|YR)?(1[89]\d\d|2[01]\d\d)(?:\.0| \[YR\d{4}\])?")
-
-
-def find_columns(wanted: Iterable[str], names: Iterable[str], option: str) -> list[str]:
-    """The `wanted` names as the file spells them: case matters only where it has to."""
-    known = dict.fromkeys(names)
-    folded = {name.casefold().removeprefix("# "): name for name in known}
-    found = []
-    for given in wanted:
-        name = unicodedata.normalize("NFC", str(given).strip())
-        loosely = name.casefold().removeprefix("# ")
-        if name not in known and loosely not in folded:
-            raise ValueError(f"no column {name!r}; set `{option}` from {some(known, 12)}")
-        found.append(name if name in known else folded[loosely])
-    return list(dict.fromkeys(found))
+_YEAR = re.compile(r"(?:[XYF]|YR)?(1[89]\d\d|2[01]\d\d)(?:\.0| ?[\[(*].*)?")
 
 
 def pick_level(
@@ -52,34 +40,45 @@ def pick_level(
     return text[list(names)].rename(columns=names), {new: kinds[old] for old, new in names.items()}
 
 
-def melt_dates(text: pd.DataFrame, kinds: Kinds, notes: list[str]) -> tuple[pd.DataFrame, Kinds]:
+def melt_dates(
+    text: pd.DataFrame, kinds: Kinds, wanted: list[str] | None, notes: list[str]
+) -> tuple[pd.DataFrame, Kinds]:
     """If time runs across the table, give each cell a row of its own, as in a long table."""
-    if "date" in kinds.values():
-        return text, kinds
-    across, heading, kind = {name: name for name in kinds if is_date(name)}, "date", "date"
-    if (
-        len(across) < 3
-        and "text" in kinds.values()
-        and not any(map(TIME_NAME.fullmatch, list(kinds)[1:]))
-    ):
-        across = {name: found[1] for name in kinds if (found := _YEAR.fullmatch(name))}
-        heading, kind = "year", "number"
-    if len(across) < 3 and year_column(kinds):
-        across, heading, kind = {n: n for n in kinds if is_part_of_year(n)}, "period", "text"
-        across = across if is_calendar(list(across)) else {}
+    across, heading, kind = _times_across(text, kinds)
     across = {name: time for name, time in across.items() if any(text[name])}
-    if len(across) < 3:
+    if len(across) < 3 or set(wanted or ()) & set(kinds):
         return text, kinds
-    first, *_, last = across
-    notes.append(f"read the columns {first!r} to {last!r} as time; if not, set `index=False`")
+    (first, *_, last), year = across, year_column(text) if heading == "period" else None
+    otherwise = f'"{year}"' if year else False
+    notes.append(f"read the columns {first!r} to {last!r} as time; if not, set `index={otherwise}`")
     others = [name for name in kinds if name not in across and any(text[name])]
     long = text[others].iloc[np.repeat(range(len(text)), len(across))]
     long = long.assign(**{heading: [*across.values()] * len(text)})
     long["value"] = text[list(across)].to_numpy().ravel()
+    if year and (filled := np.flatnonzero(~long["value"].isin(GAPS))).size:
+        long = long.iloc[filled[0] : filled[-1] + 1]  # The last year is seldom over.
     # Any other numbers, such as a yearly total, are no variables.
-    kinds = {name: "number" if name == year_column(kinds) else "text" for name in others}
-    kinds |= {heading: kind, "value": "number"}
-    return long.astype(object), kinds
+    kinds = {name: "number" if name == year else "text" for name in others}
+    return long.astype(object), kinds | {heading: kind, "value": "number"}
+
+
+def _times_across(text: pd.DataFrame, kinds: Kinds) -> tuple[dict[str, str], str, str]:
+    """The time that each column stands for, and the name and kind of a column of those."""
+    if any(
+        DATE.match(name) or TIME.match(name) for name in kinds if text[name].iloc[0][:1].isdecimal()
+    ):
+        return {}, "", ""
+    if len(dates := {name: name for name in kinds if is_date(name)}) >= 3:
+        return dates, "date", "date"
+    if "date" in kinds.values():
+        return {}, "", ""
+    years = {name: found[1] for name in kinds if (found := _YEAR.fullmatch(name))}
+    if len(years) >= 3 and "text" in kinds.values():
+        return years, "year", "number"
+    months = [name for name in kinds if name.lower().rstrip(".") in MONTHS]
+    quarters = [name for name in kinds if re.fullmatch(r"Q(tr)? ?\d+", name, re.IGNORECASE)]
+    periods = months if len(months) == 12 else quarters if len(quarters) == 4 else []
+    return {name: name for name in periods if year_column(text)}, "period", "text"
 
 
 def find_keys(
@@ -94,11 +93,12 @@ def find_keys(
 
     keys, left = given, repeats(given)
     usual = [name for name in kinds if _KEY.fullmatch(name)]
-    for name in usual + [name for name in kinds if kinds[name] == "text"]:
+    for name in usual + [name for name in kinds if kinds[name] in ("text", "worded")]:
         if not left or name in keys or len(cells := text[name].unique()) > 0.75 * len(text):
             continue
-        # Months and weekdays tell the time: they are no names of variables.
-        if is_calendar(cells) or all(WEEKDAY.fullmatch(cell.lower()) for cell in cells):
+        # Beside a bare year or week, months and weekdays tell the time.
+        weekdays = all(WEEKDAY.fullmatch(cell.lower()) for cell in cells)
+        if labels.dtype.kind != "M" and (weekdays or is_calendar(cells)):
             continue
         after = repeats([*keys, name])
         if left - after > (len(text) - left) / 5 or (left > 2 and after == 0):

@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,234.5, 1.234,5, 1 234,5, $12, (3), 4%, 8.1K, 5 kg, True."""
+"""Numbers as people write them: 1,234.5, 1.234,5, 1 234,5, $12, (3), 4%."""
 
 import math
 import re
@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gsr._files.dates import is_date
 from gsr._files.messages import cell_at
 from gsr._inputs import Floats
 
 _MISSING = (
     "NA", "N/A", "N.A.", "NaN", "NULL", "None", "<NA>", "-", "--", "–", "—", ".", "..",
-    "...", ":", "?", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?",
+    "...", "***", ":", "?", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?",
 )  # fmt: skip
 GAPS = frozenset(["", *_MISSING, *map(str.lower, _MISSING), *map(str.upper, _MISSING)])
 
@@ -32,16 +31,6 @@ _PLAIN = {
     ".": str.maketrans("", "", ", '"),
     ",": str.maketrans(",", ".", ". '"),
 }
-_TRUTHS = {"true": 1, "false": 0, "wahr": 1, "falsch": 0, "vrai": 1, "faux": 0}
-# These are often mere labels, so they count only in a column that is asked for by name.
-_ANSWERS = [
-    {"no": "0", "yes": "1"},
-    {"off": "0", "on": "1"},
-    {"f": "0", "t": "1"},
-    {"n": "0", "y": "1"},
-]
-_SUFFIXED = re.compile(r"(.*?\d) ?((?:[^\W\d_]|°)[^\s.,:()]{0,7})")
-_POWERS = {"k": 3, "K": 3, "m": 6, "M": 6, "mn": 6, "b": 9, "B": 9, "bn": 9, "T": 12}
 
 
 class Stored(str):
@@ -60,7 +49,7 @@ def number(cell: str, mark: str) -> float:
     if text.endswith("%"):
         text, divisor = text[:-1].strip(), 100 * divisor
     if not _SPELLING[mark].fullmatch(text):
-        return _TRUTHS.get(cell.lower(), math.nan)
+        return math.nan
     return float(text.translate(_PLAIN[mark])) / divisor
 
 
@@ -76,44 +65,9 @@ def loose_numbers(cells: NDArray[Any]) -> Floats:
     return min(point, _read(cells, ","), key=lambda values: np.isnan(values).sum())
 
 
-def without_units(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Cut off a unit that a whole column shares, and spell out thousands and millions."""
-    grid = cells.to_numpy(copy=True)
-    for column in grid.T:
-        lettered = (k for k, cell in enumerate(column) if cell and not cell[-1].isdecimal())
-        found = {
-            k: m for k in lettered if (m := _SUFFIXED.fullmatch(column[k])) and is_number(m[1])
-        }
-        # One such cell above the numbers is a name, such as 3M.
-        if len(found) < 2 and not (found and any(map(is_number, column[: min(found)]))):
-            continue
-        units, first = {match[2] for match in found.values()}, min(found)
-        shared = len(units) == 1 and len(found) >= 4 * sum(map(is_number, column))
-        example = f"{column[first]!r} (line {cells.index[first]})"
-        if shared and not is_date(column[first]):
-            notes.append(f"left out the unit in {example} and the cells below it")
-            column[list(found)] = [match[1] for match in found.values()]
-        elif units <= set(_POWERS):
-            column[list(found)] = [f"{match[1]}e{_POWERS[match[2]]}" for match in found.values()]
-            notes.append(f"read {example} as {column[first]}, and the cells below it likewise")
-    return pd.DataFrame(grid, cells.index, dtype=object)
-
-
-def without_words(table: pd.DataFrame, asked: bool, notes: list[str]) -> pd.DataFrame:
-    """Columns that were `asked` for may hold answers. Others go if a tenth of them is text."""
-    for name in table.columns[[np.isnan(_read(cells, ".")).any() for cells in table.to_numpy().T]]:
-        cells = table[name]
-        words = cells.isin(
-            [cell for cell in cells.unique() if not (cell in GAPS or is_number(cell))]
-        )
-        lower = {word: word.lower() for word in cells[words].unique()}
-        pairs = [pair for pair in _ANSWERS if lower and set(lower.values()) <= set(pair)]
-        if asked and pairs:
-            table = table.assign(**{name: cells.replace({w: pairs[0][lower[w]] for w in lower})})
-        elif not asked and words.sum() >= max(3, len(cells) / 10) and table.shape[1] > 1:
-            notes.append(f"left out {name!r}, which is partly text: {cell_at(cells, words)}")
-            table = table.drop(columns=name)
-    return table.astype(object)
+def all_plain(cells: NDArray[Any]) -> bool:
+    """A quick test that every cell is a gap or a number."""
+    return all(cell in GAPS for cell in cells[np.isnan(_read(cells, "."))])
 
 
 def read_numbers(

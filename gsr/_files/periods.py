@@ -1,6 +1,7 @@
 """Months, quarters, halves and weeks, as statistical offices spell them."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import date
 
@@ -40,9 +41,11 @@ _WORD = "|".join(_PERIODS.values())
 _PART = (
     rf"(?:(?P<word>{_WORD}) ?(?P<k>\d\d?)|(?P<k2>\d) ?(?P<word2>{_WORD})|(?P<roman>i{{1,3}}|iv))"
 )
+_YEAR = r"(?P<year>(1[6-9]|2[01])\d\d)"
+# Without a space, M11873 is more likely the number of a lot than January 1873.
 _SPELLINGS = [
-    re.compile(rf"(?P<year>\d{{4}}) ?{_PART}"),
-    re.compile(rf"{_PART} ?(?P<year>\d{{4}})"),
+    re.compile(f"{_YEAR} ?{_PART}"),
+    re.compile(rf"{_PART}( |(?<=[a-z])|(?<=q\d)){_YEAR}"),
 ]
 _WEEKDAYS = "mon|tue|wed|thu|fri|sat|sun"
 WEEKDAY = re.compile(rf"^({_WEEKDAYS})(s|r|rs|(s|nes|rs|ur)?day)?\b")
@@ -65,4 +68,11 @@ def first_day(fields: str) -> str | None:
 def is_part_of_year(cell: str) -> bool:
     """Whether `cell` names a month, a quarter or the like, with no year."""
     word = re.sub(r"[.\s]+", " ", cell.lower()).strip()
-    return word in MONTHS or first_day(f"2020 {word}") is not None
+    # Some offices list a year's average as its thirteenth month.
+    return word in MONTHS or word == "m13" or first_day(f"2020 {word}") is not None
+
+
+def is_calendar(cells: Collection[str]) -> bool:
+    """Whether these are months or quarters. T1, T2 or S1, S2 may as well be sensors."""
+    doubtful = all(re.fullmatch(r"[THSKW]\d+|M\d|[IV]+", cell, re.IGNORECASE) for cell in cells)
+    return len(cells) > 2 and not doubtful and all(map(is_part_of_year, cells))

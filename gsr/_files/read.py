@@ -77,11 +77,14 @@ def read_table(
     >>> read_table(files("gsr") / "data/sample_prices.csv", columns=["KO", "PEP"]).shape
     (1510, 2)
     """
-    from gsr._files import cells, layout, numbers, source
+    from gsr._files import cells, layout, source
     from gsr._files.header import find_table
     from gsr._files.index import find_index
     from gsr._files.messages import some
+    from gsr._files.names import find_columns
+    from gsr._files.numbers import read_numbers
     from gsr._files.table import arrange, settle_gaps
+    from gsr._files.words import without_words
 
     _check_options(gaps, date_format, decimal, separator)
     header = None if header is None else as_count(header, "header", 0)
@@ -97,22 +100,22 @@ def read_table(
         options = given | {"header": header} | settled
         header, decimal = options.pop("header"), options["decimal"]
         grid, separator = cells.read_cells(data, **options, notes=notes)
-        text, kinds, levels = find_table(
-            numbers.without_units(grid, notes), header, separator, notes
-        )
+        text, kinds, levels = find_table(grid, header, separator, notes)
         if levels and not (wanted and set(wanted) <= set(levels)):
             text, kinds = layout.pick_level(text, kinds, levels, values, notes)
             values = None
         if index is None:
-            text, kinds = layout.melt_dates(text, kinds, notes)
+            text, kinds = layout.melt_dates(text, kinds, wanted, notes)
         elif index is not False:
-            [index] = layout.find_columns([index], kinds, "index")
+            [index] = find_columns([index], kinds, "index")
         labels, used, timelike = find_index(text, kinds, index, date_format, notes)
         kinds = {name: kind for name, kind in kinds.items() if name not in used}
-        keys = layout.find_columns([] if names is None else [names], kinds, "names")
+        keys = find_columns([] if names is None else [names], kinds, "names")
         keys = layout.find_keys(text, kinds, labels, keys)
         kinds = {name: kind for name, kind in kinds.items() if name not in keys}
-        numeric = [name for name in kinds if kinds[name] == "number" and name not in timelike]
+        numeric = [
+            name for name in kinds if kinds[name] in ("number", "worded") and name not in timelike
+        ]
         if not numeric and not (wanted or values):
             raise ValueError(
                 "found no variables; check the file, or set `separator` or `index=False`"
@@ -122,20 +125,23 @@ def read_table(
         if not keys:
             if values is not None:
                 raise ValueError("the table is not long; use `columns`, or set `names` as well")
-            chosen = numeric if wanted is None else layout.find_columns(wanted, kinds, "columns")
+            chosen = numeric if wanted is None else find_columns(wanted, kinds, "columns")
             if wanted is None and (unused := [name for name in kinds if name not in chosen]):
                 notes.append(f"left out {some(unused)}: empty, or text, dates or row numbers")
         elif labels is None:
             raise ValueError("a long table needs a column of dates or row labels; set `index`")
         else:
-            chosen = layout.find_columns([values or layout.choose_value(numeric)], kinds, "values")
+            numeric = [
+                name for name in numeric if kinds[name] == "number" or name == "value"
+            ] or numeric
+            chosen = find_columns([values or layout.choose_value(numeric)], kinds, "values")
             if values is None and (unused := [name for name in kinds if name not in chosen]):
                 notes.append(f"read {chosen[0]!r} and left out {some(unused)}; see `values`")
             variables = layout.variable_names(text[keys], wanted, notes)
             rows = variables.notna().to_numpy()
             text, labels, variables = text[rows], labels[rows], variables[rows]
-        text = numbers.without_words(text[chosen], bool(wanted or values), notes)
-        found = numbers.read_numbers(text, decimal, separator, notes)
+        text = without_words(text[chosen], bool(wanted or values), notes)
+        found = read_numbers(text, decimal, separator, notes)
         return settle_gaps(*arrange(found, labels, variables, notes), gaps, notes)
     except ValueError as error:
         raise ValueError(f"{title}: {error}") from None

@@ -1,13 +1,18 @@
 """A file's bytes, unpacked and within the limits. The content tells the format, never the name."""
 
 import io
+import tarfile
 import zipfile
+from collections.abc import Callable
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
 from pandas.io.common import get_handle
+
+from gsr._files.messages import some
 
 MOST_BYTES = 200_000_000
 MOST_CELLS = 25_000_000
@@ -51,10 +56,15 @@ def read_bytes(source: Path | IO[bytes], sheet: str | int | None) -> tuple[bytes
         try:
             if kind == "parquet":
                 return _from_parquet(data)
-            if kind == "zip" and (member := _member(data, sheet)):
-                file, settled = member
-                data = _limited(file, "bytes once unpacked")
-            elif kind and kind != "zip":
+            if kind in ("zip", "tar") and (members := _members(data, kind)):
+                if sheet in members:
+                    members, settled = {sheet: members[sheet]}, {"sheet": None}
+                if len(members) > 1:
+                    raise Refused(
+                        f"an archive of several files; set `sheet` to one of {some(members, 12)}"
+                    )
+                data = _limited(members.popitem()[1](), "bytes once unpacked")
+            elif kind not in (None, "zip", "tar"):
                 with get_handle(io.BytesIO(data), "rb", compression=kind, is_text=False) as opened:
                     data = _limited(opened.handle, "bytes once unpacked")
         except (Refused, MemoryError):
@@ -78,19 +88,21 @@ def _limited(file: IO[bytes], unit: str) -> bytes:
     return b"".join(pieces)
 
 
-def _member(data: bytes, sheet: str | int | None) -> tuple[IO[bytes], dict[str, Any]] | None:
-    """The file in a zip archive, which `sheet` picks if there are several. A workbook has none."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    unpacked = sum(member.file_size for member in archive.infolist())
-    require_at_most(unpacked, MOST_BYTES, "bytes once unpacked")
-    names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
-    if "[Content_Types].xml" in names:
-        return None
-    if sheet in names:
-        return archive.open(str(sheet)), {"sheet": None}
-    if len(names) != 1:
-        raise Refused(f"the archive holds {len(names)} files; set `sheet` to one of {names[:12]}")
-    return archive.open(names[0]), {}
+def _members(data: bytes, kind: str) -> dict[Any, Callable[[], Any]]:
+    """How to open each file of an archive. A workbook is a zip archive too, but stays whole."""
+    if kind == "tar":
+        tar = tarfile.TarFile(fileobj=io.BytesIO(data))
+        files: dict[Any, Callable[[], Any]]
+        files = {file.name: partial(tar.extractfile, file) for file in tar if file.isfile()}
+    else:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        unpacked = sum(file.file_size for file in archive.infolist())
+        require_at_most(unpacked, MOST_BYTES, "bytes once unpacked")
+        files = {n: partial(archive.open, n) for n in archive.namelist() if not n.endswith("/")}
+    if "[Content_Types].xml" in files or "mimetype" in files:
+        return {}
+    # macOS adds a hidden companion to each file.
+    return {name: opener for name, opener in files.items() if not Path(name).name.startswith("._")}
 
 
 def _from_parquet(data: bytes) -> tuple[bytes, dict[str, Any]]:
@@ -102,6 +114,9 @@ def _from_parquet(data: bytes) -> tuple[bytes, dict[str, Any]]:
     unpacked = sum(sizes.row_group(k).total_byte_size for k in range(sizes.num_row_groups))
     require_at_most(unpacked, MOST_BYTES, "bytes once unpacked")
     frame = pd.read_parquet(io.BytesIO(data))
-    labelled = any(frame.index.names) or frame.index.dtype.kind != "i"
+    if isinstance(frame.index, pd.PeriodIndex):
+        frame = frame.to_timestamp()
+    index = frame.index
+    labelled = any(index.names) or index.dtype.kind != "i" or index.min() > 1000
     settled = {"header": 1, "separator": ",", "decimal": ".", "encoding": "utf-8"}
     return frame.to_csv(index=labelled).encode(), settled

@@ -108,9 +108,9 @@ def _require_unique(labels: pd.Index, lines: pd.Index) -> None:
         long = isinstance(twice, tuple)
         what = f"{label(twice[0])} for {twice[1]!r}" if long else label(twice)
         remedy = (
-            "" if long else ", or set `names` if the table is long, or `index=False` if it is not"
+            ", or set `names` if the table is long, `index` to a finer column, or `index=False`"
         )
         raise ValueError(
             f"lines {lines[labels.isin([twice]).argmax()]} and {lines[second]} repeat the "
-            f"{labels.names[0] or 'label'} {what}; correct or delete one{remedy}"
+            f"{labels.names[0] or 'label'} {what}; correct or delete one{'' if long else remedy}"
         )

@@ -90,14 +90,13 @@ def test_years_of_two_digits_stay_together(read, first, options):
         "year to date",
         "sales_to_date",
         "days since date",
-        "date score",
         "time on site",
         "# of visits",
     ],
 )
 def test_a_name_that_mentions_time_is_still_a_variable(read, name):
     values = VALUES[:, :2].copy()
-    values[:, 0] = values[:, 0].cumsum() * (1 if "score" in name else 1000) + 0.5
+    values[:, 0] = values[:, 0].cumsum() * 1000 + 0.5
     table, notes = read(pd.DataFrame(values, columns=[name, "b"]).to_csv(index=False))
     assert_is(table, values, columns=[name, "b"])
     assert notes == ""
@@ -171,6 +170,51 @@ def test_two_columns_of_names(read, options):
     assert_is(read(long.to_csv(), **options)[0], VALUES, DAYS, map(" ".join, names))
 
 
+@pytest.mark.parametrize("names", [["5m", "10m"], ["1M", "3M"], ["MAR", "MAY"], ["True", "False"]])
+def test_names_in_a_long_table_stay_as_written(read, names):
+    long = TABLE.iloc[:, :2].set_axis(names, axis=1).melt(ignore_index=False, var_name="what")
+    assert_is(
+        read(long.rename(columns={"value": "x"}).assign(ok=True).to_csv())[0],
+        VALUES[:, :2],
+        DAYS,
+        names,
+    )
+
+
+@pytest.mark.parametrize(
+    ("head", "cells", "index"),
+    [
+        ("REF_DATE", range(1990, 2014), range(1990, 2014)),
+        ("timestamp_ms", np.arange(24) ** 2, np.arange(24) ** 2),
+        ("step,lot", [f"{k},M1{5012 - 97 * k}" for k in range(24)], range(24)),
+        ("quarter,day", [f"2024-Q1,{day}" for day in DAYS.date], DAYS),
+        ("date,year,month", [f"{d:%Y%m%d,%Y,%b}" for d in DAYS], DAYS),
+        (
+            "date,hour",
+            [f"2024-01-13,{k}" for k in range(24)],
+            pd.date_range(DAYS[0], periods=24, freq="h"),
+        ),
+        ("YEAR,MO,DY", [f"{d.year},{d.month},{d.day}" for d in DAYS], DAYS),
+        (
+            "Year,Month",
+            [f"{d.year},{d + pd.DateOffset(months=3):%b}" for d in MONTHS],
+            MONTHS + pd.DateOffset(months=3),
+        ),
+    ],
+)
+def test_the_finest_true_time_labels_the_rows(read, head, cells, index):
+    top, *rows = lines(f"{head},x", cells).split("\n")
+    for order in rows, rows[::-1]:
+        assert_is(read("\n".join([top, *order]))[0], VALUES[:, 0], index, "x")
+
+
+def test_a_few_names_like_months_are_variables_and_a_few_countries_are_enough(read):
+    table = TABLE.set_axis(["MAR", "NOV", "SEP", "KO"], axis=1).set_axis(range(1990, 2014))
+    assert_is(read(table.to_csv(index_label="year"))[0], VALUES, table.index, table.columns)
+    people = (table.iloc[:, :2] * 1000).round().cumsum().astype(int)
+    assert_is(read(people.T.to_csv(index_label="Country"))[0], people, table.index, ["MAR", "NOV"])
+
+
 @pytest.mark.parametrize("labels", [range(1, 25), range(3, 75, 3), [f"run{k}" for k in range(24)]])
 def test_r_s_row_names(read, labels):
     head, *rows = CSV.splitlines()
@@ -184,6 +228,8 @@ def test_r_s_row_names(read, labels):
         (["True", "FALSE"], [1, 0], {}),
         (["yes", "No"], [1, 0], {"columns": ["v", "x"]}),
         (["2.2M", "8.1K", "950", "1.5B"], [2.2e6, 8100, 950, 1.5e9], {}),
+        (["3.1K", "2.8K", "1.2K", "950", "4K", "5K"], [3100, 2800, 1200, 950, 4000, 5000], {}),
+        (["5.5", "3.4 b", "4.9 p"], [5.5, 3.4, 4.9], {}),
         (["5k", "2m"], [5e3, 2e6], {}),
         (["5m", "2m"], [5, 2], {}),
         (["20.5 °C", "-3 °C"], [20.5, -3], {}),
@@ -283,6 +329,9 @@ AMBIGUOUS = {
     "several files": zipped(**{"a.csv": CSV, "b.csv": CSV}),
     "repeated dates": lines("date,x", DAYS[:12].repeat(2).date),
     "weeks and weekdays": lines("Week,Day,x", [f"{d.week},{d:%a}" for d in DAYS]),
+    "days or months": lines(
+        "date,x", DAYS[:19].strftime("%b-%d").tolist() + [f"Feb-0{k}" for k in range(1, 6)]
+    ),
     "labels out of order": lines("year,x", [1990, 1992, 1991, *range(1993, 2014)]),
     "years or wavelengths": TABLE.set_axis(range(1900, 1904), axis=1)
     .set_axis([f"s{k}" for k in range(24)])
@@ -297,7 +346,7 @@ def test_the_advice_in_a_message_works(read, case):
     except ValueError as error:
         message = str(error)
     advice = re.findall(r'`(\w+)=("[^"]+"|\w+)`', message)
-    advice += re.findall(r"`(\w+)` to one of \[?('[^']+')", message)
+    advice += re.findall(r"`(\w+)` to one of ('[^']+')", message)
     assert advice, message
     for option, value in advice:
         value = {"False": False}.get(value, int(value) if value.isdecimal() else value[1:-1])

@@ -15,6 +15,10 @@ from environment import ROOT, Environment, copy_project
 
 import gsr.datasets
 
+sys.path.insert(0, str(ROOT / "tests"))
+
+from small_book import CHAPTER, build
+
 SITE = Path(os.environ.get("GSR_SITE") or ROOT / "_build/html")
 
 
@@ -74,6 +78,15 @@ def test_shipped_sample(installed):
         installed.output("python", "-c", code).split()
         == gsr.datasets.sample_prices().to_csv().split()
     )
+
+
+def test_the_install_cell_fetches_from_a_git_url(tmp_path):
+    address = git_url_of(copy_project(tmp_path / "project")).removeprefix("git+")
+    assert build(tmp_path / "book", address).returncode == 0
+    notebook = tmp_path / f"book/_build/html/_sources/{CHAPTER}.ipynb"
+    cells = json.loads(notebook.read_bytes())["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    assert "Confirmed: it runs" in Environment(tmp_path).output("python", "-c", code)
 
 
 # Last, so that the tests above run without the extra.

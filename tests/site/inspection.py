@@ -24,13 +24,13 @@ def chapter_with(style):
     return next(name for name in chapters if _parse(SITE / name).find(class_=style))
 
 
-def problems_of(tab, url):
+def problems_of(tab, url, site=SITE):
     page = tab.open(url)
-    found = page.evaluate(INSPECT) + _broken_links(page) + _missing_glue(page)
+    found = page.evaluate(INSPECT) + _broken_links(page, site) + _missing_glue(page, site)
     return tab.problems + found
 
 
-def _broken_links(page):
+def _broken_links(page, site):
     """Links within the site must lead to a file in it, and to a place in that file."""
     here = set(page.evaluate("[...document.querySelectorAll('[id]')].map(e => e.id)"))
     links = page.evaluate(
@@ -44,7 +44,7 @@ def _broken_links(page):
             continue
         target, anchor = Path(url2pathname(url.path)), unquote(url.fragment)
         # A link from the root would break under the project's path on GitHub Pages.
-        exists = not written.startswith("/") and target.is_relative_to(SITE) and target.is_file()
+        exists = not written.startswith("/") and target.is_relative_to(site) and target.is_file()
         if written.startswith("#"):
             works = not anchor or anchor in here
         else:
@@ -63,13 +63,13 @@ def _anchors(path):
     return {tag["id"] for tag in _parse(path).find_all(id=True)}
 
 
-def _missing_glue(page):
+def _missing_glue(page, site):
     """An unresolved glue role leaves no trace, so count the roles in the page's source."""
     name = page.evaluate("DOCUMENTATION_OPTIONS.pagename")
-    if (notebook := SITE / f"_sources/{name}.ipynb").exists():
+    if (notebook := site / f"_sources/{name}.ipynb").exists():
         cells = json.loads(notebook.read_bytes())["cells"]
         source = "".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
-    elif (markdown := SITE / f"_sources/{name}.md").exists():
+    elif (markdown := site / f"_sources/{name}.md").exists():
         source = markdown.read_text("utf-8")
     else:
         return []

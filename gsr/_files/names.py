@@ -1,0 +1,55 @@
+"""The names of columns: which tell the time, and how to match those that a user gives."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from gsr._files.messages import some
+
+Kinds = dict[str, str]
+"""Each column's name, and its kind: "number", "worded" (as 5 kg), "date" or "text"."""
+
+
+def _named(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?:{pattern})\Z", re.IGNORECASE)
+
+
+_DATE = "date|datum|fecha|datetime|timestamp"
+DATE = _named(_DATE)
+# "Sales to date" and "days since date" are no dates. Other such names count if their cells agree.
+ABOUT_A_DATE = _named(
+    rf"(?!.*(\b|_)(to|since|from|until|by|per)[ _]date)(.*[ _])?({_DATE})([ _].*)?"
+)
+UNITS = {
+    "year": _named("years?|yr|jahr|ann[ée]e|a[nñ]o|anno|jaar"),
+    "month": _named("month|mo|monat|mois|mese?|maand"),
+    "quarter": _named("quarter|qtr|quartal|trimestre"),
+    "week": _named("week"),
+    "day": _named("day|dy|tag|jour|d[ií]a"),
+    "hour": _named("hour|hr|stunde|heure|hora"),
+    "minute": _named("minute"),
+    "second": _named("second"),
+}
+CALENDAR = _named("|".join([*(unit.pattern for unit in UNITS.values()), "weekday"]))
+TIME = _named(
+    r"(time|zeit) ?[(\[].*|(time|t|zeit)([ _(\[]+(m?s|sec\w*|min\w*|h\w*|days?|utc|stamp|step|"
+    r"index|period)\W*)?|seconds|epoch"
+)
+COUNTER = _named(
+    rf"{_DATE}|{CALENDAR.pattern}|{TIME.pattern}|period|step|index|idx|id|observation|n[or]?\.?|"
+    r"(row|sample|obs)([ _]?(id|no\.?|number))?|#|unnamed: 0"
+)
+
+
+def find_columns(wanted: Iterable[str], names: Iterable[str], option: str) -> list[str]:
+    """The `wanted` names as the file spells them: case matters only where it has to."""
+    known = dict.fromkeys(names)
+    folded = {name.casefold().removeprefix("# "): name for name in known}
+    found = []
+    for given in wanted:
+        name = unicodedata.normalize("NFC", str(given).strip())
+        loosely = name.casefold().removeprefix("# ")
+        if name not in known and loosely not in folded:
+            raise ValueError(f"no column {name!r}; set `{option}` from {some(known, 12)}")
+        found.append(name if name in known else folded[loosely])
+    return list(dict.fromkeys(found))
