@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from statsmodels.datasets import nile
+
 import gsr
 from gsr import plots
-from gsr.datasets import sample_prices
 
 plots.use_style()
-returns = gsr.log_returns(sample_prices())
-figure = gsr.detect(returns, rng=0).plot()
+flow = nile.load_pandas().data.astype(int).set_index("year")
+figure = gsr.detect(flow, rng=0).plot()
+figure.set_size_inches(6.4, 2.8)
 figure.savefig(Path(__file__).with_suffix(".png"), metadata={"Software": None})
