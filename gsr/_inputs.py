@@ -108,7 +108,7 @@ def as_table(X: Any, name: str, least_rows: int, *, stacks: bool = False) -> NDA
 
 def as_rows(X: Any, name: str, least_rows: int, *, stacks: bool = False) -> Floats:
     """Like `as_table`, as float64, with every value checked."""
-    X = as_pandas(X)
+    X = np.asarray(X) if stacks and hasattr(X, "dims") and len(X.dims) > 2 else as_pandas(X)
     rows = as_table(X, name, least_rows, stacks=stacks).astype(float, copy=False)
     require_finite(rows, name, *labels_of(X))
     if rows.size and 0 < (largest := max(rows.max(), -rows.min())) < 1 / LARGEST:

@@ -43,6 +43,10 @@ def is_date(cell: str) -> bool:
     return False
 
 
+def is_period(cell: str) -> bool:
+    return first_day(_PUNCTUATION.sub(" ", cell.lower())) is not None
+
+
 def read_dates(column: pd.Series, date_format: str | None, notes: list[str]) -> pd.DatetimeIndex:
     """Read a column of text, indexed by line, in the one layout that fits all of it."""
     distinct = column.drop_duplicates()
@@ -62,7 +66,7 @@ def read_dates(column: pd.Series, date_format: str | None, notes: list[str]) -> 
         days, layout = _days(parts["day"].rename(column.name), date_format)
         dates = _with_times(days, parts)
     if "%y" in layout:
-        dates = _in_one_run(dates, notes)
+        dates = in_one_run(dates, notes)
     return pd.DatetimeIndex(dates).take(pd.factorize(column)[0])
 
 
@@ -119,7 +123,7 @@ def _fields(day: str) -> str:
     return first_day(fields) or fields
 
 
-def _in_one_run(dates: pd.Series, notes: list[str]) -> pd.Series:
+def in_one_run(dates: pd.Series, notes: list[str]) -> pd.Series:
     """Give years of two digits the centuries that keep them together, and not far in the future."""
     years, now = np.unique(dates.dt.year % 100), datetime.now().year
     last = years[np.diff(years, append=years[0] + 100).argmax()]

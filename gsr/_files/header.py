@@ -51,7 +51,9 @@ def find_table(
             notes.append(
                 f"took line {lines[names_row]} for the column names; if it is data, set `header=0`"
             )
-        names = _aligned(_uncommented(names, grid[start:end, 0]), cells.iloc[start:end], kinds)
+        names = _aligned(
+            _uncommented(names, grid[start:end, 0]), cells.iloc[start:end], kinds, notes
+        )
     if skipped := [row for row in (*range(start), *range(end, len(grid))) if row not in heading]:
         shown = [
             f"line {lines[row]} ({' '.join(filter(None, grid[row]))!r:.60})" for row in skipped
@@ -153,14 +155,13 @@ def _names(above: Any, row: int, kinds: Any) -> tuple[list[str], Levels, list[in
     if len(set(above[row, numeric])) < numeric.sum():
         rows = [k for k in range(len(above)) if any(above[k, numeric])]
         for top in rows[-2:-4:-1]:
+            parts = pd.DataFrame(above[[k for k in rows if k >= top]][:, numeric].T)
             # A merged cell fills only the first of its columns.
-            parts = (
-                pd.DataFrame(above[[k for k in rows if k >= top]][:, numeric].T)
-                .replace("", None)
-                .ffill()
+            parts.iloc[:, :-1] = (
+                parts.iloc[:, :-1].where(parts.iloc[:, :-1] != "").ffill().fillna("")
             )
-            if top <= row and not (parts.duplicated().any() or parts.isna().any(axis=None)):
-                levels = {" ".join(words): words for words in parts.itertuples(False, None)}
+            if top <= row and not parts.duplicated().any():
+                levels = {" ".join(words).strip(): words for words in parts.itertuples(False, None)}
                 joined = iter(levels)
                 lowest = ([*filter(None, column)][-1:] or [""] for column in above[top:].T)
                 names = [
@@ -205,7 +206,7 @@ def _counts_columns(row: Any, below: Any) -> bool:
     return counts and (row[0] == "" or not all(cell.lstrip("-").isdecimal() for cell in below))
 
 
-def _aligned(names: list[str], rows: pd.DataFrame, kinds: Any) -> list[str]:
+def _aligned(names: list[str], rows: pd.DataFrame, kinds: Any, notes: list[str]) -> list[str]:
     """Check that no row runs on past the names, as an unquoted 1,234 makes it do."""
     width = max(k for k, name in enumerate(names, 1) if name)
     beyond = (rows.iloc[:, width:] != "").any(axis=1)
@@ -216,6 +217,11 @@ def _aligned(names: list[str], rows: pd.DataFrame, kinds: Any) -> list[str]:
     numbered = list(labels[:3]) == ["1", "2", "3"]
     fits = kinds[1] == "date" if dated else numbered or kinds[0] != "number" or kinds[1] == "date"
     if fits and names[0] and width == len(names) - 1 and beyond.mean() > 0.9 and labels.is_unique:
+        if not numbered and rows.iloc[:, -1].str.isdecimal().all():
+            notes.append(
+                f"the header is one name short, so gave {names[0]!r} to the second column; "
+                "if numbers hold the separator, quote them"
+            )
         return ["", *names[:-1]]
     raise ValueError(
         f"line {beyond.idxmax()} has more cells than the {width} named in the header; name every "

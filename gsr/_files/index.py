@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gsr._files.calendar import from_periods, with_finer_units
-from gsr._files.dates import CLOCK, ORDERS, dates_from_numbers, read_dates
+from gsr._files.calendar import from_periods, with_time_of_day
+from gsr._files.dates import ORDERS, dates_from_numbers, is_period, read_dates
 from gsr._files.messages import cell_at
-from gsr._files.names import ABOUT_A_DATE, CALENDAR, COUNTER, DATE, TIME, Kinds
+from gsr._files.names import ABOUT_A_DATE, CALENDAR, COUNTER, DATE, TIME, Kinds, unit_of
 from gsr._files.numbers import loose_numbers
 from gsr._inputs import Floats
-
-_OF_A_DAY = ["hour", "minute", "second"]
 
 
 def find_index(
@@ -33,18 +31,18 @@ def find_index(
         if kinds[name] == "number" and _counts(cells, name, k == 0)
     ]
     first, pattern, timelike = text.columns[0], date_format not in (None, *ORDERS), dates + counters
-    # Of several times, the finest: a day rather than its quarter, or the date of the export.
-    times = [*dates, *filter(ABOUT_A_DATE.match, counters)]
-    times.sort(key=lambda name: (-text[name].nunique(), not ABOUT_A_DATE.match(name)))
+    # A quarter, or the constant date of an export, is the time only if nothing else is.
+    times = sorted(dates, key=lambda name: not ABOUT_A_DATE.match(name))
+    times += filter(ABOUT_A_DATE.match, counters)
+    times.sort(key=lambda name: text[name].nunique() == 1 or is_period(text[name].iloc[0]))
     if index is None and not dates and (dated := from_periods(text, kinds, counters, notes)):
-        labels, used = with_finer_units(text, counters, dated, ["day", *_OF_A_DAY])
         rivals = [*times, *filter(TIME.match, counters)]
-        if all(text[name].nunique() <= labels.nunique() for name in rivals):
-            return labels, used, timelike
+        if all(text[name].nunique() <= dated[0].nunique() for name in rivals):
+            return *dated, timelike
     texts = [
         name
         for name in kinds
-        if kinds[name] == "text" or kinds[name] == "worded" and TIME.match(name)
+        if kinds[name] == "text" or kinds[name] == "worded" and _rises(text[name])
     ]
     candidates = [
         *([index] if isinstance(index, str) else []),
@@ -63,12 +61,8 @@ def find_index(
     name = candidates[0]
     column, used = text[name], [name]
     if kinds[name] == "date" or pattern:
-        for clock in text.columns[text.columns.get_loc(name) + 1 :][:1]:
-            if not pattern and CLOCK.match(text[clock].iloc[0]) and ":" not in column.iloc[0]:
-                column, used = (column + " " + text[clock]).rename(name), [name, clock]
-        labels = read_dates(column, date_format, notes)
-        if labels.has_duplicates and labels.is_normalized:
-            labels, used = with_finer_units(text, counters, (labels, used), _OF_A_DAY)
+        dated = read_dates(column, date_format, notes), used
+        labels, used = with_time_of_day(text, counters, dated)
     elif kinds[name] == "number":
         labels = _numeric_labels(column, bool(ABOUT_A_DATE.match(name)), notes)
         sure = COUNTER.match(name) or ABOUT_A_DATE.match(name) and labels.dtype.kind == "M"
@@ -81,6 +75,12 @@ def find_index(
             "if it holds dates, set `date_format`"
         )
     return labels.rename(None if name in ("0", "Unnamed: 0") else name), used, timelike
+
+
+def _rises(column: pd.Series) -> bool:
+    """As labels such as 5 min, 10 min, 15 min do."""
+    leading = column.str.extract(r"^(\d+)")[0].astype(float)
+    return bool(leading.is_unique and leading.is_monotonic_increasing)
 
 
 def _counts(cells: NDArray[Any], name: str, is_first: bool) -> bool:
@@ -97,7 +97,7 @@ def _looks_counted(values: Floats, name: str, is_first: bool) -> bool:
         return False
     steps = np.diff(values) * np.sign(values[-1] - values[0])
     whole = bool(np.all(values % 1 == 0))
-    if whole and CALENDAR.match(name):
+    if whole and (CALENDAR.match(name) or unit_of(name, values)):
         return True
     if ABOUT_A_DATE.match(name) or COUNTER.match(name):
         # In the long form time stands still, or starts again, from one name to the next.

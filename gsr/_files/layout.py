@@ -12,7 +12,7 @@ from gsr._files.calendar import year_column
 from gsr._files.dates import is_date
 from gsr._files.header import Levels
 from gsr._files.messages import some
-from gsr._files.names import DATE, TIME, Kinds, find_columns
+from gsr._files.names import TIME, Kinds, find_columns
 from gsr._files.numbers import GAPS
 from gsr._files.periods import MONTHS, WEEKDAY, is_calendar
 
@@ -64,16 +64,15 @@ def melt_dates(
 
 def _times_across(text: pd.DataFrame, kinds: Kinds) -> tuple[dict[str, str], str, str]:
     """The time that each column stands for, and the name and kind of a column of those."""
-    if any(
-        DATE.match(name) or TIME.match(name) for name in kinds if text[name].iloc[0][:1].isdecimal()
-    ):
+    first, first_kind = next(iter(kinds.items()))
+    if first_kind == "date" or TIME.match(first) and text[first].iloc[0][:1].isdecimal():
         return {}, "", ""
     if len(dates := {name: name for name in kinds if is_date(name)}) >= 3:
         return dates, "date", "date"
     if "date" in kinds.values():
         return {}, "", ""
     years = {name: found[1] for name in kinds if (found := _YEAR.fullmatch(name))}
-    if len(years) >= 3 and "text" in kinds.values():
+    if len(years) >= 3 and first_kind == "text":
         return years, "year", "number"
     months = [name for name in kinds if name.lower().rstrip(".") in MONTHS]
     quarters = [name for name in kinds if re.fullmatch(r"Q(tr)? ?\d+", name, re.IGNORECASE)]

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from gsr._files.messages import some
+from gsr._inputs import Floats
 
 Kinds = dict[str, str]
 """Each column's name, and its kind: "number", "worded" (as 5 kg), "date" or "text"."""
@@ -20,25 +21,37 @@ DATE = _named(_DATE)
 ABOUT_A_DATE = _named(
     rf"(?!.*(\b|_)(to|since|from|until|by|per)[ _]date)(.*[ _])?({_DATE})([ _].*)?"
 )
-UNITS = {
-    "year": _named("years?|yr|jahr|ann[ée]e|a[nñ]o|anno|jaar"),
-    "month": _named("month|mo|monat|mois|mese?|maand"),
-    "quarter": _named("quarter|qtr|quartal|trimestre"),
-    "week": _named("week"),
-    "day": _named("day|dy|tag|jour|d[ií]a"),
-    "hour": _named("hour|hr|stunde|heure|hora"),
-    "minute": _named("minute"),
-    "second": _named("second"),
+_YEAR = "year|jahr|ann[ée]e|a[nñ]o|anno|jaar"
+YEAR = _named(f"{_YEAR}|yr")
+CALENDAR = _named(f"{_YEAR}|quarter|month|week|weekday|day|hour|minute")
+# HR is also a heart rate and MO a state, so each unit has its largest value.
+_UNITS = {
+    "quarter": (_named("quarter|qtr|quartal|trimestre"), 4),
+    "month": (_named("month|mo|monat|mois|mese?|maand"), 13),
+    "week": (_named("week"), 53),
+    "day": (_named("day|dy|tag|jour|d[ií]a"), 31),
+    "hour": (_named("hour|hr|stunde|heure|hora"), 24),
+    "minute": (_named("minute"), 59),
+    "second": (_named("second"), 59),
 }
-CALENDAR = _named("|".join([*(unit.pattern for unit in UNITS.values()), "weekday"]))
 TIME = _named(
     r"(time|zeit) ?[(\[].*|(time|t|zeit)([ _(\[]+(m?s|sec\w*|min\w*|h\w*|days?|utc|stamp|step|"
-    r"index|period)\W*)?|seconds|epoch"
+    r"index|period)\W*)?|seconds?|epoch"
 )
 COUNTER = _named(
     rf"{_DATE}|{CALENDAR.pattern}|{TIME.pattern}|period|step|index|idx|id|observation|n[or]?\.?|"
     r"(row|sample|obs)([ _]?(id|no\.?|number))?|#|unnamed: 0"
 )
+
+
+def unit_of(name: str, values: Floats) -> str | None:
+    """The unit of the calendar or the clock that a column of whole numbers counts, if any."""
+    fits = (
+        unit
+        for unit, (names, most) in _UNITS.items()
+        if names.match(name) and not (values > most).any()
+    )
+    return next(fits, None)
 
 
 def find_columns(wanted: Iterable[str], names: Iterable[str], option: str) -> list[str]:

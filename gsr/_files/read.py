@@ -108,7 +108,11 @@ def read_table(
             text, kinds = layout.melt_dates(text, kinds, wanted, notes)
         elif index is not False:
             [index] = find_columns([index], kinds, "index")
-        labels, used, timelike = find_index(text, kinds, index, date_format, notes)
+        spoken_for = [str(name).casefold() for name in (names, values) if name]
+        free = {name: kind for name, kind in kinds.items() if name.casefold() not in spoken_for}
+        labels, used, timelike = find_index(
+            text[list(free or kinds)], free or kinds, index, date_format, notes
+        )
         kinds = {name: kind for name, kind in kinds.items() if name not in used}
         keys = find_columns([] if names is None else [names], kinds, "names")
         keys = layout.find_keys(text, kinds, labels, keys)

@@ -117,6 +117,11 @@ def _from_parquet(data: bytes) -> tuple[bytes, dict[str, Any]]:
     if isinstance(frame.index, pd.PeriodIndex):
         frame = frame.to_timestamp()
     index = frame.index
-    labelled = any(index.names) or index.dtype.kind != "i" or index.min() > 1000
+    labelled = (
+        any(index.names)
+        or index.dtype.kind != "i"
+        or index.is_monotonic_increasing
+        and index.min() > 1000
+    )
     settled = {"header": 1, "separator": ",", "decimal": ".", "encoding": "utf-8"}
-    return frame.to_csv(index=labelled).encode(), settled
+    return frame.to_csv(index=labelled, na_rep="NA").encode(), settled

@@ -11,7 +11,7 @@ from gsr._files.numbers import GAPS, all_plain, is_number
 _TRUTHS = {"false": "0", "true": "1", "falsch": "0", "wahr": "1", "faux": "0", "vrai": "1"}
 # These are often mere labels, so they count only in a column that is asked for by name.
 _ANSWERS = _TRUTHS | {"no": "0", "yes": "1", "off": "0", "on": "1", "f": "0", "t": "1"}
-_SUFFIXED = re.compile(r"(.*?\d)( ?(?:[^\W\d_]|°)[^\s.,:()]{0,7})")
+_SUFFIXED = re.compile(r"(.*?\d)( ?(?:[^\W\d_]|°)[^\s\d.,:()]{0,7}[23]?)")
 _POWERS = {"k": 3, "K": 3, "m": 6, "M": 6, "mn": 6, "b": 9, "B": 9, "bn": 9}
 _FLAGS = re.compile(" [bdeprsu]{1,3}")
 
@@ -50,8 +50,9 @@ def _without_suffixes(words: list[str], everywhere: bool) -> dict[str, str]:
     if len(found) < len(words):
         return {}
     endings = {match[2].strip() for match in found}
-    # Alone, m is more likely metres, and b or B a flag or bytes.
-    if endings <= set(_POWERS) and not (endings <= {"m", "b"} or everywhere and endings == {"B"}):
+    # Alone, m is more likely metres and b a flag. On every cell, B is bytes and " K" kelvins.
+    unit = endings <= {"m", "b"} or everywhere and {m[2] for m in found} <= {"B", " B", " K"}
+    if endings <= set(_POWERS) and not unit:
         return {match[0]: f"{match[1]}e{_POWERS[match[2].strip()]}" for match in found}
     if everywhere and len(endings) == 1 or all(_FLAGS.fullmatch(match[2]) for match in found):
         return {match[0]: match[1] for match in found}

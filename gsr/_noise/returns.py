@@ -44,7 +44,8 @@ def log_returns(prices: Any) -> Any:
 
     if direction(prices) < 1:
         raise ValueError(
-            "prices must be in order of date, oldest first; sort them, as with sort_index()"
+            "prices must be in order of date, oldest first; sort them by date, "
+            "as sort_index() does with a DatetimeIndex"
         )
     if prices.ndim == 1:
         return pd.Series(returns[:, 0], index[1:], name=prices.name)

@@ -122,8 +122,7 @@ class Detector:
         """Return a private float64 copy of the row, and the names of its variables."""
         dim, names = self._calibration.dim, self._calibration.columns
         if type(row) is not np.ndarray or row.shape != (dim,) or row.dtype.kind != "f":
-            named = set(getattr(row, "_fields", ())) == set(names or [None])
-            row = as_row(row._asdict() if named else row)
+            row = as_row(row, names or ())
             given = names_from(row.index) if hasattr(row, "iloc") and row.ndim == 1 else None
             row = np.atleast_1d(as_numbers(row, "row"))
             order = column_order(self._calibration, given)

@@ -102,7 +102,9 @@ def ratios(X: ArrayLike, window: int) -> Ratios:
     (array([2]), array([50.4]), array([9.]))
     """
     n = as_count(window, "window", 2)
-    rows = as_rows(in_time_order(X, "X"), "X", 2 * n, stacks=True)
+    rows = as_rows(
+        X if getattr(X, "ndim", 2) > 2 else in_time_order(X, "X"), "X", 2 * n, stacks=True
+    )
     *stack, length, dim = rows.shape
     streams = rows.reshape(-1, length, dim)
     result = np.empty((3, len(streams), length - 2 * n + 1))

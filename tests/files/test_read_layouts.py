@@ -194,6 +194,16 @@ def test_names_in_a_long_table_stay_as_written(read, names):
             [f"2024-01-13,{k}" for k in range(24)],
             pd.date_range(DAYS[0], periods=24, freq="h"),
         ),
+        (
+            "yr,mo",
+            [f"{d.year % 100 + 80:02},{d.month}" for d in MONTHS],
+            MONTHS - pd.DateOffset(years=20),
+        ),
+        (
+            "time,date",
+            [f"{k:02}:30,2024-01-13" for k in range(24)],
+            pd.date_range("2024-01-13 00:30", periods=24, freq="h"),
+        ),
         ("YEAR,MO,DY", [f"{d.year},{d.month},{d.day}" for d in DAYS], DAYS),
         (
             "Year,Month",
@@ -206,6 +216,16 @@ def test_the_finest_true_time_labels_the_rows(read, head, cells, index):
     top, *rows = lines(f"{head},x", cells).split("\n")
     for order in rows, rows[::-1]:
         assert_is(read("\n".join([top, *order]))[0], VALUES[:, 0], index, "x")
+
+
+@pytest.mark.parametrize(
+    "names", [["HR", "DIA", "MO", "tag"], ["Mar-24", "Jun-24", "Sep-24", "Dec-24"]]
+)
+def test_dated_rows_keep_variables_that_are_named_like_times(read, names):
+    table = (TABLE * 5).round().set_axis(names, axis=1)
+    assert_is(read(table.to_csv(index_label="Trade Date"))[0], table, DAYS, names)
+    long = table.melt(ignore_index=False).assign(at=pd.date_range("2025", periods=96, freq="s"))
+    assert_is(read(long.to_csv())[0], table, DAYS, names)
 
 
 def test_a_few_names_like_months_are_variables_and_a_few_countries_are_enough(read):
@@ -231,6 +251,7 @@ def test_r_s_row_names(read, labels):
         (["3.1K", "2.8K", "1.2K", "950", "4K", "5K"], [3100, 2800, 1200, 950, 4000, 5000], {}),
         (["5.5", "3.4 b", "4.9 p"], [5.5, 3.4, 4.9], {}),
         (["5k", "2m"], [5e3, 2e6], {}),
+        (["288.3 K", "290 K"], [288.3, 290], {}),
         (["5m", "2m"], [5, 2], {}),
         (["20.5 °C", "-3 °C"], [20.5, -3], {}),
         (["1.5 m/s", "3 m/s"], [1.5, 3], {}),
