@@ -151,6 +151,7 @@ def _names(above: Any, row: int, kinds: Any) -> tuple[list[str], Levels, list[in
     """The columns' names, from `row` or if that repeats some from the rows `above` the data."""
     above = np.vectorize(lambda cell: unicodedata.normalize("NFC", cell), [object])(above)
     numeric = kinds == "number"
+    numeric[0] &= any(above[-1, 1:])  # pandas gives the name of the index a row of its own
     names = above[row].tolist()
     if len(set(above[row, numeric])) < numeric.sum():
         rows = [k for k in range(len(above)) if any(above[k, numeric])]

@@ -75,4 +75,9 @@ def is_part_of_year(cell: str) -> bool:
 def is_calendar(cells: Collection[str]) -> bool:
     """Whether these are months or quarters. T1, T2 or S1, S2 may as well be sensors."""
     doubtful = all(re.fullmatch(r"[THSKW]\d+|M\d|[IV]+", cell, re.IGNORECASE) for cell in cells)
-    return len(cells) > 2 and not doubtful and all(map(is_part_of_year, cells))
+    # One misspelt month should be pointed out, not turn the months into names.
+    return (
+        not doubtful
+        and len(cells) < 60
+        and sum(map(is_part_of_year, cells)) > max(2, 0.8 * len(cells))
+    )

@@ -53,6 +53,12 @@ def save(tmp_path):
         ("a,a\n1.5,2\n3,4\n", {}, "line 1 repeats the column names 'a'"),
         ("t,a\n1,2\n3,5\n2,4\n", {"index": "t"}, "out of order at line 4"),
         ("date,a\n2024-01-15 10:00Z,1\n2024-01-15 11:00,2\n", {}, "line 2 gives a time zone"),
+        (
+            "Year,Month,a\n"
+            + "".join(f"2020,{m},1.5\n" for m in ["Jan", "Feb", "Mra", "Apr", "May", "Jun"]),
+            {},
+            "line 4.*Mra",
+        ),
         ("", {}, "empty"),
         ("date,a\n", {}, "no rows of numbers"),
         ("date\n2024-01-15\n2024-01-16\n", {}, "no variables"),
