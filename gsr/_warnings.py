@@ -14,7 +14,7 @@ class ConstantColumnWarning(DataWarning):
 
 
 class ShortTableWarning(DataWarning):
-    """The table, or a segment, has so few rows that a huge change may not reach `alpha`."""
+    """The table, or a segment, has too few rows to confirm a change, or to tell its kind."""
 
 
 class DependenceWarning(DataWarning):

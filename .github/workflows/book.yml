@@ -54,6 +54,7 @@ jobs:
       - run: python -m pip install -e ".[book]" pytest pytest-xdist hypothesis sympy polars pyarrow xarray zstandard
       - run: python -m pytest -n 2 tests gsr
         env:
+          MPLBACKEND: agg
           OMP_NUM_THREADS: "1"
 
   oldest:

@@ -14,7 +14,7 @@ from gsr._calibration.resampling import Resampling, default_paths
 from gsr._calibration.simulation import Workers
 from gsr._calibration.target import Target, as_target
 from gsr._frames import in_time_order
-from gsr._inputs import Seed, as_count, as_rows, labels_of
+from gsr._inputs import Floats, Seed, as_count, as_rows, labels_of
 from gsr._noise.learning import learn_dynamics, tied_share, tightened
 from gsr._theory.multiscale import Multiscale
 from gsr._theory.scanner import Scan
@@ -85,18 +85,8 @@ def calibrate_on(
         horizon = len(rows)
     target = as_target(scan, windows, alpha, horizon, arl, len(rows))
     paths = default_paths(target.alpha) if paths is None else as_count(paths, "paths", 400)
-    # Where each run of equal rows starts.
-    runs = np.flatnonzero(np.r_[True, (rows[1:] != rows[:-1]).any(axis=1), True])
     if scan == "multiscale":
-        windows, tie = target.scanner.windows, int(np.diff(runs).max())
-        target = replace(target, scanner=Multiscale(windows, tie))
-        if 2 * tie >= windows[-1] and len(runs) > 2:
-            warnings.warn(
-                f"the reference has {tie} equal rows in a row, so a fall in variance would look "
-                "like chance and is not watched for; if a sensor was stuck, leave those rows out",
-                DataWarning,
-                stacklevel=2,
-            )
+        target = _allowing_for_runs(rows, target)
     resampling = Resampling(target, paths, np.random.default_rng(rng), workers, progress)
     names = names_from(labels_of(reference)[1])
     adjustment, residuals = learn_dynamics(rows, target.scanner.block, factors=True)
@@ -115,6 +105,20 @@ def calibrate_on(
     else:
         _warn_of_ties(tied_share(rows), target)
     return resampling.calibration(adjustment, residuals, names)
+
+
+def _allowing_for_runs(rows: Floats, target: Target) -> Target:
+    """Runs of equal rows as long as the reference's are chance, and no fall in variance."""
+    starts = np.flatnonzero(np.r_[True, (rows[1:] != rows[:-1]).any(axis=1), True])
+    windows, longest = target.scanner.windows, int(np.diff(starts).max())
+    if 2 * longest >= windows[-1] and longest < len(rows):
+        warnings.warn(
+            f"the reference has {longest} equal rows in a row, so a fall in variance would look "
+            "like chance and is not watched for; if a sensor was stuck, leave those rows out",
+            DataWarning,
+            stacklevel=3,
+        )
+    return replace(target, scanner=Multiscale(windows, longest))
 
 
 def _warn_of_ties(tied: float, target: Target) -> None:

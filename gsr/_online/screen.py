@@ -93,7 +93,11 @@ class CentredScreen(Screen):
 
 
 class MultiscaleScreen(Screen):
-    """All the splits at once. Each test crosses where a weighted sum of six numbers is positive."""
+    """All the splits at once. Each test crosses where a weighted sum of six numbers is positive.
+
+    They are the window's sum of squares, the running squares at the split, the squared lengths of
+    the right part's sum and of its gap, the largest squared gap, and the running squares now.
+    """
 
     def __init__(self, calibration: Calibration) -> None:
         super().__init__(calibration, [*calibration.windows, calibration.scanner.span])
