@@ -35,7 +35,8 @@ class Maxima:
         # a steady rate from its first row on, so its share of early alarms is known.
         scanner, self._early_shares = target.scanner, None
         if scanner.name == "multiscale" and self.whole.shape[1] > 1:
-            idle = np.repeat([scanner.rows_needed(n) - 1 for n in scanner.windows], 4)
+            idle = np.array([scanner.rows_needed(n) - 1 for n in scanner.windows])
+            idle = idle.repeat(len(scanner.tests))
             self._early_shares = (target.early_rows(length) - idle) / (length - idle)
 
     def thresholds(self, share: float, *, lower: bool = False) -> Floats:

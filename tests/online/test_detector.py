@@ -13,6 +13,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
+from streams import disturb, noise, row_by_row
 
 import gsr
 
@@ -25,15 +26,6 @@ def calibration(dim, windows=(5, 10), arl=1e6):
 @cache
 def learnt(dim):
     return gsr.calibrate_on(noise(200, dim), (3, 8), arl=300, paths=400, rng=0)
-
-
-def noise(*shape, seed=0):
-    return np.random.default_rng(seed).standard_normal(shape)
-
-
-def row_by_row(X, settings):
-    detector = gsr.Detector(settings)
-    return [change for row in X if (change := detector.update(row))]
 
 
 def algorithm_2(X, thresholds):
@@ -64,15 +56,7 @@ def eventful_streams(draw):
     X = noise(
         draw(st.integers(30, 400)), draw(st.sampled_from([1, 3])), seed=draw(st.integers(0, 99))
     )
-    for _ in range(draw(st.integers(0, 4))):
-        row, size = draw(st.integers(0, len(X) - 1)), draw(st.sampled_from([0.2, 3, 1e8]))
-        match draw(st.sampled_from(["shift", "scale", "spike"])):
-            case "shift":
-                X[row:] += size
-            case "scale":
-                X[row:] *= size
-            case "spike":
-                X[row] += 1e4 * size
+    disturb(X, draw, [0.2, 3, 1e8])
     return X
 
 

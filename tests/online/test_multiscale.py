@@ -7,14 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal, stats
+from streams import disturb, noise, row_by_row
 
 import gsr
 
 pytestmark = pytest.mark.filterwarnings("ignore::gsr.DataWarning")
-
-
-def noise(*shape, seed=0):
-    return np.random.default_rng(seed).standard_normal(shape)
 
 
 def slow(rows, dim, seed):
@@ -30,11 +27,6 @@ def gaussian(dim, horizon=48, alpha=0.001):
 def learnt(dim, draw=lambda rows, dim, seed: noise(rows, dim, seed=seed)):
     reference = draw(400, dim, 77)
     return gsr.calibrate_on(reference, scan="multiscale", horizon=48, alpha=0.02, paths=1000, rng=0)
-
-
-def row_by_row(X, calibration):
-    detector = gsr.Detector(calibration)
-    return [change for row in X if (change := detector.update(row))]
 
 
 def scores_by_definition(rows, n):
@@ -80,15 +72,7 @@ def test_update_detect_and_a_restored_detector_agree(tmp_path_factory, data):
     dim, seed = data.draw(st.sampled_from([1, 3])), data.draw(st.integers(0, 99))
     calibration = data.draw(st.sampled_from([gaussian(dim, 32, 0.3), learnt(dim, slow)]))
     X = noise(600, dim, seed=seed) if calibration.method == "gaussian" else slow(600, dim, seed)
-    for _ in range(data.draw(st.integers(0, 4))):
-        row, size = data.draw(st.integers(0, 599)), data.draw(st.sampled_from([0, 0.2, 30, 1e8]))
-        match data.draw(st.sampled_from(["shift", "scale", "spike"])):
-            case "shift":
-                X[row:] += size
-            case "scale":
-                X[row:] *= size
-            case "spike":
-                X[row] += 1e4 * size
+    disturb(X, data.draw, [0, 0.2, 30, 1e8])
     expected = gsr.detect(X, calibration).changes
     assert row_by_row(X, calibration) == expected
 
@@ -210,7 +194,7 @@ def test_a_stuck_reference_and_an_alarm_still_held_are_told():
 
 def test_constant_columns_and_stretches_are_understood():
     X = np.hstack([noise(480, 2), np.full((480, 18), 0.1)])
-    assert len(gsr.detect(X, gaussian(20, 48, 0.05)).changes) <= 3  # uncounted, they give 25
+    assert len(gsr.detect(X, gaussian(20, 48, 0.05)).changes) <= 3
     X = noise(300, 20)
     X[100:200] = 0.1
     first, last = row_by_row(X, gaussian(20))
