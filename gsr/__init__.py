@@ -7,14 +7,15 @@ Rows are time and columns are variables. A window is the half-width n. Positions
 from gsr._calibration.calibration import Calibration
 from gsr._calibration.gaussian import calibrate
 from gsr._calibration.reference import calibrate_on
-from gsr._files.read import read_table
+from gsr._io.files.read import read_table
+from gsr._io.returns import log_returns
 from gsr._noise.diagnose import diagnose
 from gsr._noise.findings import Diagnosis
-from gsr._noise.returns import log_returns
 from gsr._offline.detect import detect
 from gsr._online.detector import Detector
 from gsr._report.change import Change
 from gsr._report.detection import Detection
+from gsr._scans.ratios import Ratios, ratios
 from gsr._theory.laws import (
     CriticalValues,
     critical_values,
@@ -23,7 +24,7 @@ from gsr._theory.laws import (
 )
 from gsr._theory.planning import detectable_ratio, detectable_shift, required_window
 from gsr._theory.power import mean_power, variance_power
-from gsr._theory.spanning import Ratios, ratios, residual, spanning_distance
+from gsr._theory.spanning import residual, spanning_distance
 from gsr._warnings import (
     ConstantColumnWarning,
     DataWarning,

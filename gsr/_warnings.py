@@ -1,5 +1,8 @@
 """The warnings that gsr gives, as classes for `warnings.filterwarnings`."""
 
+import inspect
+import warnings
+
 
 class DataWarning(UserWarning):
     """The base of every warning from gsr: something about the data needs your attention."""
@@ -27,3 +30,13 @@ class TrendWarning(DependenceWarning):
 
 class VolatilityWarning(DependenceWarning):
     """The variance swells and fades between the changes found, so some may be mere bursts."""
+
+
+def warn(warning: DataWarning) -> None:
+    """Give a warning that points at the user's line, however deep in gsr it arose."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "gsr":
+        frame = frame.f_back
+        level += 1
+    warnings.warn(warning, stacklevel=level)

@@ -12,7 +12,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import distance
 
-from gsr._inputs import Floats, Seed, as_count, as_rows
+from gsr._arguments import as_count
+from gsr._io.table import as_rows
+from gsr._types import Floats, Seed
 
 __all__ = ["EdgeCounts", "edge_count_tests", "spanning_tree"]
 

@@ -7,7 +7,7 @@ point, and the probability `beta` of a miss. A shift is ‖δ‖/σ, and λ = n�
 
 import math
 
-from gsr._inputs import as_count, as_probability, as_real
+from gsr._arguments import as_count, as_probability, as_real
 from gsr._theory.laws import critical_values
 
 __all__ = ["minimax_shift", "printed_ratio", "printed_shift", "sufficient_shift"]

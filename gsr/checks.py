@@ -26,7 +26,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from gsr._inputs import Floats, as_real
+from gsr._arguments import as_real
+from gsr._types import Floats
 from gsr._verdict import Verdict
 
 __all__ = [

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.rcsetup import cycler
 from numpy.typing import ArrayLike
 
-from gsr._inputs import Floats
+from gsr._types import Floats
 
 __all__ = [
     "BLUE", "GREEN", "GREY", "KIND_STYLES", "ORANGE", "PURPLE", "RED", "SKY",

@@ -7,18 +7,22 @@ import pytest
 
 LIBRARY = Path(__file__).parents[1] / "gsr"
 LAYERS = [
-    "_cli", "_files", "_offline", "_online", "_report", "_calibration", "_noise", "_theory",
-    "_inputs", "_frames", "_dates", "_messages", "_warnings",
+    "_cli", "_offline", "_online", "_report", "_calibration", "_noise", "_scans", "_theory", "_io",
+    "_arguments", "_types", "_warnings",
 ]  # fmt: skip
-MODULES = [path for layer in LAYERS for path in sorted((LIBRARY / layer).glob("*.py"))]
+MODULES = [
+    path.relative_to(LIBRARY)
+    for layer in LAYERS
+    for path in sorted((LIBRARY / layer).rglob("*.py"))
+]
 
 
-@pytest.mark.parametrize("path", MODULES, ids=lambda path: f"{path.parent.name}/{path.name}")
+@pytest.mark.parametrize("path", MODULES, ids=Path.as_posix)
 def test_a_module_keeps_to_its_layer(path):
-    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+    nodes = list(ast.walk(ast.parse((LIBRARY / path).read_text("utf-8"))))
     imported = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     layers = {module.split(".")[1] for module in imported if module.startswith("gsr._")}
-    assert layers <= set(LAYERS[LAYERS.index(path.parent.name) :])
+    assert layers <= set(LAYERS[LAYERS.index(path.parts[0]) :])
 
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     own = {node.attr for node in attributes if getattr(node.value, "id", None) == "self"}

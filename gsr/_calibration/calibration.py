@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from gsr._calibration import storage
-from gsr._inputs import Floats
 from gsr._noise.adjustment import Adjustment, NoAdjustment
+from gsr._scans.multiscale import Multiscale, Scores
+from gsr._scans.ratios import TRUSTED_ERROR
+from gsr._scans.scanner import Centred, Crossing, Scan, Scanner
 from gsr._theory.laws import CriticalValues
-from gsr._theory.multiscale import Multiscale, Scores
-from gsr._theory.scanner import Centred, Crossing, Scan, Scanner
-from gsr._theory.spanning import TRUSTED_ERROR
+from gsr._types import Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,14 +5,15 @@ from typing import Literal
 
 import numpy as np
 
+from gsr._arguments import as_count
 from gsr._calibration.calibration import Calibration
 from gsr._calibration.gaussian_paths import GaussianPaths
 from gsr._calibration.maxima import Maxima
 from gsr._calibration.simulation import Workers, simulate_paths
 from gsr._calibration.target import as_target
-from gsr._inputs import Seed, as_count
 from gsr._noise.adjustment import NoAdjustment
-from gsr._theory.scanner import SPARSE, Scan
+from gsr._scans.scanner import SPARSE, Scan
+from gsr._types import Seed
 
 # Beyond so many variables, the laws of the multiscale scan's scores hardly change.
 _MOST_VARIABLES = 128

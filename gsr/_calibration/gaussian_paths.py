@@ -10,8 +10,8 @@ import numpy as np
 from gsr._calibration.maxima import path_maxima
 from gsr._calibration.simulation import single_if_wide
 from gsr._calibration.target import Target
-from gsr._inputs import Floats, Positions
 from gsr._theory.laws import odds_quantile, odds_tail
+from gsr._types import Floats, Positions
 
 # How deep into the tail to push, as a multiple of the expected level, and how often. The first
 # depth is no push at all, which bounds the weights; the last ones serve the p-values.

@@ -8,9 +8,9 @@ import numpy as np
 
 from gsr._calibration.calibration import Calibration
 from gsr._calibration.resampling import Resampling
-from gsr._inputs import Floats, Positions
 from gsr._noise.dependence import EVIDENT, dependence
 from gsr._noise.learning import learn_dynamics, learn_scales, without_glitches
+from gsr._types import Floats, Positions
 
 
 @dataclass(frozen=True)

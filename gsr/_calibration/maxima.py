@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gsr._calibration.target import Target
-from gsr._inputs import Floats
+from gsr._types import Floats
 
 
 def path_maxima(ratios: Iterable[Floats], late_rows: int) -> Floats:

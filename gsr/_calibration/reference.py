@@ -8,16 +8,18 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gsr._arguments import as_count
 from gsr._calibration.calibration import Calibration
 from gsr._calibration.columns import names_from
 from gsr._calibration.resampling import Resampling, default_paths
 from gsr._calibration.simulation import Workers
 from gsr._calibration.target import Target, as_target
-from gsr._frames import in_time_order
-from gsr._inputs import Floats, Seed, as_count, as_rows, labels_of
+from gsr._io.frames import in_time_order
+from gsr._io.table import as_rows, labels_of
 from gsr._noise.learning import learn_dynamics, repeats, tightened
-from gsr._theory.multiscale import Multiscale
-from gsr._theory.scanner import Scan
+from gsr._scans.multiscale import Multiscale
+from gsr._scans.scanner import Scan
+from gsr._types import Floats, Seed
 from gsr._warnings import ConstantColumnWarning, DataWarning
 
 # Chance runs of equal rows may add this share to the false alarms before they earn a warning.

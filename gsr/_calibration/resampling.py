@@ -11,9 +11,9 @@ from gsr._calibration.maxima import Maxima, path_maxima
 from gsr._calibration.simulation import Workers, simulate_paths, single_if_wide
 from gsr._calibration.target import Target
 from gsr._calibration.widening import widen
-from gsr._inputs import Floats
 from gsr._noise.adjustment import Adjustment
 from gsr._noise.dependence import narrowed
+from gsr._types import Floats
 
 # With fewer alarms than this among the paths, the thresholds would be mostly noise.
 FEWEST_ALARMS = 20

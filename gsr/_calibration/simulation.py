@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from gsr._inputs import Floats, as_count
+from gsr._arguments import as_count
+from gsr._types import Floats
 
 Workers = int | Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 Simulate = Callable[[int, np.random.Generator], Floats]

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from gsr._inputs import as_count, as_probability, as_real, as_windows
-from gsr._theory.multiscale import FEWEST_ROWS, RIGHT_PARTS, Multiscale
-from gsr._theory.scanner import Centred, Scanner
+from gsr._arguments import as_count, as_probability, as_real, as_windows
+from gsr._scans.multiscale import FEWEST_ROWS, RIGHT_PARTS, Multiscale
+from gsr._scans.scanner import Centred, Scanner
 
 # Rarer alarms put the smallest window's thresholds beyond what float64 resolves.
 _RAREST = 1e-10

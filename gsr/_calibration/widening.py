@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gsr._inputs import Floats
 from gsr._noise.dependence import EVIDENT, dependence, volatility
-from gsr._theory.scanner import SPARSE, Scanner
+from gsr._scans.scanner import SPARSE, Scanner
+from gsr._types import Floats
 
 # Where the variance swells, a test of under 16 rows has long tails, which only the eighth moment
 # shows. A few values decide that moment, so it may add no more than half to the stretch.

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from gsr._inputs import Floats
 from gsr._noise.winsorising import Bounds, Winsorising
-from gsr._theory.spanning import Kind
+from gsr._types import Floats, Kind
 
 RowStream = Callable[[Floats], Iterable[Floats]]
 

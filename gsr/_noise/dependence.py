@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gsr._inputs import Floats
-from gsr._theory.running import running_sums
+from gsr._scans.running import running_sums
+from gsr._types import Floats
 
 # Standard errors beyond which dependence is taken to be real.
 EVIDENT = 2.5

@@ -6,10 +6,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from gsr._frames import in_time_order
-from gsr._inputs import Floats, as_rows
+from gsr._io.frames import in_time_order
+from gsr._io.table import as_rows
 from gsr._noise.dependence import squared_products
 from gsr._noise.findings import Diagnosis
+from gsr._types import Floats
 
 
 def diagnose(X: ArrayLike) -> Diagnosis:

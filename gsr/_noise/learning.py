@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gsr._inputs import Floats
 from gsr._noise.adjustment import Adjustment, split_factors
+from gsr._types import Floats
 
 _MOST_FACTORS = 10
 _MOST_LAGS = 10

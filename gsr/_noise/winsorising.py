@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gsr._inputs import Floats
+from gsr._types import Floats
 
 # Blocks are winsorised so many bytes at a time, which the processor's cache holds.
 _BATCH = 640_000

@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gsr._inputs import Floats
 from gsr._offline.fit import VARIANCE, Fit
 from gsr._offline.search import profile
 from gsr._report.change import Change
 from gsr._report.measure import measure
-from gsr._theory.spanning import Kind
+from gsr._types import Floats, Kind
 
 # The true place falls short of the likeliest by more than this, in twice the log-likelihood,
 # 5% of the time: it solves (1 − exp(−x/2))² = 0.95.

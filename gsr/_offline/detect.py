@@ -7,17 +7,19 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gsr._arguments import as_count, as_windows
 from gsr._calibration.calibration import Calibration, as_calibration
 from gsr._calibration.columns import names_from
 from gsr._calibration.hindsight import Hindsight
 from gsr._calibration.resampling import Resampling, default_paths
 from gsr._calibration.target import as_target, default_windows
-from gsr._frames import in_time_order
-from gsr._inputs import Seed, as_count, as_rows, as_windows, labels_of
+from gsr._io.frames import in_time_order
+from gsr._io.table import as_rows, labels_of
 from gsr._offline.segment import SHORTEST_SEGMENT, segment
 from gsr._online.blocks import scan_table
 from gsr._report.change import Change
 from gsr._report.detection import Detection, Settings
+from gsr._types import Seed
 from gsr._warnings import DataWarning
 
 _ALPHA = 0.05

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gsr._inputs import Floats, Positions
-from gsr._noise.hampel import step_proof_scale
-from gsr._noise.residuals import TINY, Residuals
+from gsr._offline.hampel import step_proof_scale
+from gsr._offline.residuals import TINY, Residuals
+from gsr._scans.running import between_squares
 from gsr._theory.splits import (
     SMALLEST_P,
     ChiSquared,
-    between_squares,
     effective_length,
     f_to_chi_squared,
     variance_gain,
     without_skew,
 )
+from gsr._types import Floats, Positions
 
 # A change is the best of many splits, by the best of three tests. Among n rows, simulation shows
 # that they count as fewer than this many, times log(1 + n / 4), for every ℓ rows.

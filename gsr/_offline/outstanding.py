@@ -3,11 +3,11 @@
 import numpy as np
 import scipy
 
-from gsr._inputs import Floats, Positions
-from gsr._noise.residuals import FURTHEST, TINY
 from gsr._offline.fit import FEW, Fit, Test, looks
-from gsr._theory.running import running_sums
-from gsr._theory.splits import ChiSquared, between_squares
+from gsr._offline.residuals import FURTHEST, TINY
+from gsr._scans.running import between_squares, running_sums
+from gsr._theory.splits import ChiSquared
+from gsr._types import Floats, Positions
 
 # A jump is judged on this many rows either side, and must be so many times the ninth decile.
 _JUMP_ROWS, _OUTSTANDING = 5, 4

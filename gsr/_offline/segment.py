@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gsr._inputs import Floats
-from gsr._noise.hampel import hampel, step_proof_scale
 from gsr._offline.caveats import caveat
 from gsr._offline.describe import describe
 from gsr._offline.fit import Fit
+from gsr._offline.hampel import hampel, step_proof_scale
 from gsr._offline.outstanding import OutstandingFit
 from gsr._offline.search import exactly, search
 from gsr._offline.seeded import SeededSplits
 from gsr._offline.shuffles import order_matters
 from gsr._offline.wandering import wandering_variables
 from gsr._report.change import Change
+from gsr._types import Floats
 from gsr._warnings import DataWarning
 
 # A shorter run of odd rows is winsorised, as outliers.

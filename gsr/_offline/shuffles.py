@@ -5,10 +5,10 @@ import math
 import numpy as np
 import scipy
 
-from gsr._inputs import Floats
-from gsr._noise.residuals import TINY, Residuals
+from gsr._offline.residuals import TINY, Residuals
 from gsr._offline.seeded import SeededSplits, three_scores
 from gsr._theory.splits import ChiSquared
+from gsr._types import Floats
 
 # Any number of shuffles holds the level. More make the answer depend less on the seed, so there
 # are up to six for each 1 / alpha, as long as that many tables have at most so many values.

@@ -4,9 +4,9 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from gsr._inputs import Floats, Positions
-from gsr._noise.residuals import TINY, Residuals
 from gsr._offline.fit import Fit
+from gsr._offline.residuals import TINY, Residuals
+from gsr._types import Floats, Positions
 
 Flags = NDArray[np.bool_]
 

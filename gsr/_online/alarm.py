@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from gsr._calibration.calibration import Calibration
-from gsr._inputs import Floats
 from gsr._online.locate import best_split, restore_runs
 from gsr._report.change import Change
 from gsr._report.measure import measure
-from gsr._theory.scanner import SPARSE
-from gsr._theory.spanning import Kind
-from gsr._theory.splits import between_squares
+from gsr._scans.running import between_squares
+from gsr._scans.scanner import SPARSE
+from gsr._types import Floats, Kind
 
 # An alarm need not wait once one kind of change leads the other by so much deviance.
 _CLEAR_LEAD = 6

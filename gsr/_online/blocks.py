@@ -8,10 +8,11 @@ import numpy as np
 
 from gsr._calibration.calibration import Calibration
 from gsr._calibration.columns import column_order, names_from
-from gsr._inputs import Floats, as_table, labels_of, require_finite
+from gsr._io.table import as_table, labels_of, require_finite
 from gsr._online.alarm import decide
 from gsr._report.change import Change
-from gsr._theory.running import rows_per_block
+from gsr._scans.running import rows_per_block
+from gsr._types import Floats
 from gsr._warnings import ShortTableWarning
 
 

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from gsr._calibration import storage
 from gsr._calibration.calibration import Calibration, as_calibration, from_fields, to_fields
 from gsr._calibration.columns import column_order, names_from
-from gsr._frames import as_row
-from gsr._inputs import LARGEST, Floats, as_numbers, require_finite
+from gsr._io.frames import as_row
+from gsr._io.table import LARGEST, as_numbers, require_finite
 from gsr._online.alarm import decide
 from gsr._online.screen import screen_for
 from gsr._report.change import Change
+from gsr._types import Floats
 
 
 class Detector:

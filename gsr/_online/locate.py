@@ -6,10 +6,9 @@ half of a window before it reaches the centre, and looks like a rise in variance
 
 import numpy as np
 
-from gsr._inputs import Floats
-from gsr._theory.running import EPSILON
-from gsr._theory.spanning import Kind
+from gsr._scans.running import EPSILON
 from gsr._theory.splits import split_moments
+from gsr._types import Floats, Kind
 
 # In standard errors: more than four rows can show, and seldom reached by chance.
 _AGREEMENT = 2.8

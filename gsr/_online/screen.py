@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from gsr._calibration.calibration import Calibration
-from gsr._inputs import Floats
-from gsr._theory.running import accumulate, rounding_error
-from gsr._theory.scanner import SPARSE
+from gsr._scans.running import accumulate, rounding_error
+from gsr._scans.scanner import SPARSE
 from gsr._theory.splits import effective_length, signed_root
+from gsr._types import Floats
 
 
 class Screen(ABC):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from gsr._theory.spanning import Kind
+from gsr._types import Kind
 
 
 @dataclass(frozen=True, kw_only=True)

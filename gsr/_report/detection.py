@@ -10,7 +10,7 @@ import numpy as np
 from gsr._calibration.calibration import Calibration
 from gsr._calibration.columns import names_from
 from gsr._calibration.hindsight import Hindsight
-from gsr._inputs import as_table, labels_of
+from gsr._io.table import as_table, labels_of
 from gsr._report.change import Change
 
 if TYPE_CHECKING:

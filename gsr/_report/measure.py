@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gsr._inputs import Floats
+from gsr._types import Floats
 
 _MOST_VARIABLES = 5
 

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gsr._inputs import as_table, labels_of
+from gsr._io.table import as_table, labels_of
 from gsr._report.change import Change
 from gsr.plots import GREY, KIND_STYLES, ORANGE
 

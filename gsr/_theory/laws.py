@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gsr._inputs import Floats, as_count, as_numbers, as_probability, as_real, as_windows
+from gsr._arguments import as_count, as_probability, as_real, as_windows
+from gsr._io.table import as_numbers
+from gsr._types import Floats
 
 
 class CriticalValues(NamedTuple):

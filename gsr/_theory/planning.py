@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 import scipy
 
-from gsr._inputs import Floats, as_count, as_probability, as_real
+from gsr._arguments import as_count, as_probability, as_real
 from gsr._theory.laws import upper_quantiles
 from gsr._theory.power import mean_power, variance_power
+from gsr._types import Floats
 
 # Beyond these the F law's quantiles lose their digits.
 _MOST_ROWS, _MOST_VALUES = 10**9, 10**12

@@ -5,8 +5,10 @@ import scipy
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gsr._inputs import Floats, as_count, as_numbers, as_probability, as_real
+from gsr._arguments import as_count, as_probability, as_real
+from gsr._io.table import as_numbers
 from gsr._theory.laws import upper_quantiles
+from gsr._types import Floats
 
 # SciPy's series for the noncentral F law stalls not far above this noncentrality.
 _LONGEST_SERIES = 1e8

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gsr._inputs import Floats, Positions
-from gsr._theory.running import running_sums
+from gsr._types import Floats, Positions
 
 SMALLEST_P = 1e-300
 
@@ -15,16 +14,6 @@ SMALLEST_P = 1e-300
 def effective_length(left: Positions, right: Positions) -> Floats:
     """ℓ: the gap between the parts' means is as noisy as the mean of this many rows."""
     return np.divide(right, left + right) * left
-
-
-def between_squares(rows: Floats, left: Positions) -> Floats:
-    """ℓ (mean after − mean before)² of each variable, for each length `left` of the left part."""
-    offsets = rows - rows[0]
-    offsets -= np.einsum("ij->j", offsets) / len(rows)
-    sums = running_sums(offsets)[left]
-    sums **= 2
-    sums /= effective_length(left, len(rows) - left)[:, None]
-    return sums
 
 
 def split_moments(rows: Floats, left: Positions) -> tuple[Floats, Floats, Floats]:

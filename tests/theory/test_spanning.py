@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import pdist
 
 import gsr
-from gsr._theory.running import rows_per_block
+from gsr._scans.running import rows_per_block
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from gsr._scans.running import between_squares
 from gsr._theory import splits
 from gsr._theory.splits import ChiSquared
 
@@ -11,7 +12,7 @@ from gsr._theory.splits import ChiSquared
 def test_between_squares_are_those_of_an_anova():
     X = np.random.default_rng(0).standard_normal((5000, 20)) + 1e6
     left = np.array([2, 700, 4998])
-    for a, between in zip(left, splits.between_squares(X, left), strict=True):
+    for a, between in zip(left, between_squares(X, left), strict=True):
         within = a * X[:a].var(axis=0) + (5000 - a) * X[a:].var(axis=0)
         expected = stats.ttest_ind(X[:a] - 1e6, X[a:] - 1e6).statistic ** 2
         assert between / within * 4998 == pytest.approx(expected, rel=1e-6)

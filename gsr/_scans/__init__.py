@@ -1,0 +1,1 @@
+"""The centred and the multiscale scan, and the running sums that make them quick."""
