@@ -1,4 +1,4 @@
-"""Spanning distances, residuals and ratios against their edge-by-edge definitions."""
+"""Spanning distances, residuals and ratios against the edge-by-edge ones of `gsr.paper`."""
 
 import numpy as np
 import pandas as pd
@@ -7,26 +7,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.spatial.distance import pdist
 
 import gsr
+from gsr import paper
 from gsr._scans.running import rows_per_block
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 
 
-def pairwise(rows):
-    return pdist(rows, "sqeuclidean").sum()
-
-
 def pairwise_ratios(X, n):
-    result = []
-    for t in range(n, len(X) - n + 1):
-        left, right, whole = map(pairwise, (X[t - n : t], X[t : t + n], X[t - n : t + n]))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            three = np.array([whole / (left + right), right / left, left / right])
-        result.append(np.where(np.isnan(three), [2, 1, 1], three))
-    return np.transpose(result)
+    """`paper.ratios` at each position, with the library's "no change" for 0 / 0."""
+    ratios = np.array([paper.ratios(X[t - n : t + n]) for t in range(n, len(X) - n + 1)])
+    return np.where(np.isnan(ratios), [2, 1, 1], ratios).T
 
 
 def three_ratios(X, n):
@@ -50,15 +42,15 @@ def streams(draw):
 @given(streams())
 def test_spanning_distance_sums_the_edges(case):
     _, X = case
-    assert_allclose(gsr.spanning_distance(X), pairwise(X), rtol=1e-12)
+    assert_allclose(gsr.spanning_distance(X), paper.spanning_distance(X), rtol=1e-12)
 
 
 @seeded
 @given(streams())
 def test_residual_is_the_window_less_twice_its_halves(case):
     n, X = case
-    left, right, whole = X[:n], X[n : 2 * n], pairwise(X[: 2 * n])
-    expected = whole - 2 * (pairwise(left) + pairwise(right))
+    left, right, whole = X[:n], X[n : 2 * n], paper.spanning_distance(X[: 2 * n])
+    expected = whole - 2 * (paper.spanning_distance(left) + paper.spanning_distance(right))
     assert_allclose(gsr.residual(left, right), expected, atol=1e-12 * whole)
 
 
@@ -101,7 +93,7 @@ def test_leading_axes_are_separate_replicates(rows, dim):
     assert W.shape == residual.shape == (2, 3)
     for i, j in np.ndindex(2, 3):
         assert_allclose(ratios[:, i, j], pairwise_ratios(X[i, j], 4), rtol=1e-6)
-        assert_allclose(W[i, j], pairwise(X[i, j]))
+        assert_allclose(W[i, j], paper.spanning_distance(X[i, j]))
         assert_allclose(residual[i, j], gsr.residual(X[i, j, :4], X[i, j, 4:8]))
 
 
@@ -164,8 +156,10 @@ def test_ratios_keep_six_digits(rows, added, n, dim):
 def test_distances_keep_their_digits_under_an_offset():
     X = noise(40, 5) + 1e8
     near_zero = X - 1e8  # exact, so both hold the same edges
-    assert_allclose(gsr.spanning_distance(X), pairwise(near_zero), rtol=1e-12)
-    expected = pairwise(near_zero) - 2 * (pairwise(near_zero[:20]) + pairwise(near_zero[20:]))
+    assert_allclose(gsr.spanning_distance(X), paper.spanning_distance(near_zero), rtol=1e-12)
+    expected = paper.spanning_distance(near_zero) - 2 * (
+        paper.spanning_distance(near_zero[:20]) + paper.spanning_distance(near_zero[20:])
+    )
     assert_allclose(gsr.residual(X[:20], X[20:]), expected, rtol=1e-9)
 
 
