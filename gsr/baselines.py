@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 from scipy.spatial import distance
 
 from gsr._arguments import as_count
-from gsr._io.table import as_rows
+from gsr._io.table import as_stack
 from gsr._types import Floats, Seed
 
 __all__ = ["EdgeCounts", "edge_count_tests", "spanning_tree"]
@@ -57,7 +57,7 @@ def spanning_tree(Y: ArrayLike, *, rng: Seed = None) -> Integers:
     >>> sorted(spanning_tree([0, 10, 1, 3], rng=0).tolist())
     [[0, 2], [1, 3], [2, 3]]
     """
-    rows = as_rows(Y, "Y", 2, stacks=True)
+    rows = as_stack(Y, "Y", 2)
     *stack, size, dim = rows.shape
     edges = _trees(rows.reshape(-1, size, dim), np.random.default_rng(rng))
     return edges.reshape(*stack, size - 1, 2)
@@ -98,8 +98,8 @@ def edge_count_tests(
     >>> int(result.between), bool(result.p_between < 0.01)
     (1, True)
     """
-    before = as_rows(left, "left", 2, stacks=True)
-    after = as_rows(right, "right", 2, stacks=True)
+    before = as_stack(left, "left", 2)
+    after = as_stack(right, "right", 2)
     if before.shape != after.shape:
         raise ValueError(f"the halves must have one shape, got {before.shape} and {after.shape}")
     splits = 1 + as_count(permutations, "permutations", 1)

@@ -8,11 +8,19 @@ import numpy as np
 
 from gsr._calibration import storage
 from gsr._noise.adjustment import Adjustment, NoAdjustment
+from gsr._noise.winsorising import Winsorising
+from gsr._scans.centred import Centred
 from gsr._scans.multiscale import Multiscale, Scores
-from gsr._scans.ratios import TRUSTED_ERROR
-from gsr._scans.scanner import Centred, Crossing, Scan, Scanner
+from gsr._scans.running import TRUSTED_ERROR
+from gsr._scans.scanner import Crossing, Scan, Scanner
 from gsr._theory.laws import CriticalValues
 from gsr._types import Floats
+
+RATE_STEP = 4
+"""Each of a calibration's sets of thresholds is about so many times rarer than the one before."""
+
+# A ratio combines a few running sums, each of which may be wrong by the trusted error.
+_SCREENING_MARGIN = 10 * TRUSTED_ERROR
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,10 +51,10 @@ class Calibration:
     columns: tuple[str, ...] | None = field(repr=False)
     """The variables' names, if it was learnt from a DataFrame that has any."""
 
-    # Ever stricter thresholds (rung, window, test), starting with those in force, and each
-    # rung's rate of false alarms over the rate asked for. P-values are read off them.
-    _ladder: Floats = field(repr=False)
-    _rates: Floats = field(repr=False)
+    # The thresholds in force and then ever stricter ones, with shape (set, window, test), and each
+    # set's rate of false alarms over the rate asked for. P-values are read off them.
+    _threshold_sets: Floats = field(repr=False)
+    _relative_rates: Floats = field(repr=False)
     _adjustment: Adjustment | NoAdjustment = field(repr=False)
 
     @property
@@ -55,8 +63,8 @@ class Calibration:
 
         A multiscale scan has thresholds on its scores, with a fourth field, `sparse`.
         """
-        rows = zip(self.windows, self._ladder[0].tolist(), strict=True)
-        return {n: self.scanner.values(*values) for n, values in rows}
+        by_window = zip(self.windows, self._threshold_sets[0].tolist(), strict=True)
+        return {n: self.scanner.per_test(*values) for n, values in by_window}
 
     def save(self, path: storage.PathLike) -> None:
         """Write the calibration to a file, which is replaced whole or not at all."""
@@ -71,35 +79,43 @@ class Calibration:
 
     @cached_property
     def scanner(self) -> Scanner:
-        return (Centred if self.scan == "centred" else Multiscale)(self.windows)
+        return Centred(self.windows) if self.scan == "centred" else Multiscale(self.windows)
 
+    @property
     def adjustment(self) -> Adjustment | NoAdjustment:
         """What is done to rows before they are scanned. They must begin at a `first_row_needed`."""
         return self._adjustment
 
     def first_row_needed(self, start: int, row: int) -> int:
         """The oldest row that the decision at `row` depends on, in a scan begun at `start`."""
-        oldest = row + 1 - self.scanner.span - self.scanner.patience
-        return start + self._adjustment.first_input(oldest - start)
+        oldest_tested = row + 1 - self.scanner.span - self.scanner.longest_wait
+        return start + self.adjustment.first_input(oldest_tested - start)
 
     def most_rows_needed(self) -> int:
         """How many rows one decision can depend on."""
-        return self.scanner.span + self.scanner.patience + self._adjustment.lookback
+        return self.scanner.span + self.scanner.longest_wait + self.adjustment.lookback
 
     def screening_thresholds(self) -> Floats:
         """The thresholds (window, test), lowered by more than running sums can be wrong."""
-        return self._ladder[0] * (1 - 10 * TRUSTED_ERROR)
+        return self._threshold_sets[0] * (1 - _SCREENING_MARGIN)
 
     def crossings(self, adjusted: Floats) -> Iterator[Crossing]:
         """The tests that cross their thresholds at the last of these rows."""
-        return self.scanner.crossings(adjusted, self._ladder[0], self.method == "gaussian")
+        gaussian = self.method == "gaussian"
+        return self.scanner.crossings(adjusted, self._threshold_sets[0], gaussian)
 
-    def scan_p_value(self, window: int, test: int, value: float) -> float:
-        """The chance that a scan without a change sees anything as extreme as this value."""
-        rungs = self._ladder[:, self.windows.index(window), test]
-        usable = np.isfinite(rungs) & (self._rates > 0)
-        log_rate = np.interp(value, rungs[usable], np.log(self._rates[usable]))
-        return float(-np.expm1(np.exp(min(log_rate, 0)) * np.log1p(-self.alpha)))
+    def p_value(self, crossing: Crossing) -> float:
+        """The chance that a scan without a change sees anything as rare as this `crossing`.
+
+        The logarithm of the rate is interpolated between the sets of thresholds (Chapter 19).
+        Alarms at r times the rate asked for have the probability 1 − (1 − alpha)^r.
+        """
+        thresholds = self._threshold_sets[:, self.windows.index(crossing.window), crossing.test]
+        usable = np.isfinite(thresholds) & (self._relative_rates > 0)
+        log_rates = np.log(self._relative_rates[usable])
+        log_rate = np.interp(crossing.calibrated_value, thresholds[usable], log_rates)
+        rate = np.exp(min(log_rate, 0))
+        return float(-np.expm1(rate * np.log1p(-self.alpha)))
 
 
 def as_calibration(value: object) -> Calibration:
@@ -112,28 +128,57 @@ def as_calibration(value: object) -> Calibration:
     return value
 
 
+_PUBLIC_FIELDS = [f.name for f in fields(Calibration) if not f.name.startswith("_")]
+
+
 def to_fields(calibration: Calibration) -> storage.Fields:
-    """Flatten a calibration into plain values and arrays."""
-    flat = {f.name.lstrip("_"): getattr(calibration, f.name) for f in fields(calibration)}
-    adjustment = flat.pop("adjustment")
-    return flat | vars(adjustment)
+    """Flatten a calibration into plain values and arrays, under the names that saved files use."""
+    saved = {name: getattr(calibration, name) for name in _PUBLIC_FIELDS}
+    saved["ladder"] = calibration._threshold_sets
+    saved["rates"] = calibration._relative_rates
+    adjustment = calibration.adjustment
+    if isinstance(adjustment, Adjustment):
+        saved["centre"] = adjustment.centre
+        saved["weights"] = adjustment.weights
+        saved["factors"] = adjustment.factors
+        saved["filters"] = adjustment.filters
+        saved["leap"] = adjustment.jump_factor
+        saved["block"] = adjustment.winsorising.block
+        saved["reach"] = adjustment.winsorising.radius_factor
+        saved["box"] = adjustment.winsorising.box_factor
+        saved["floor"] = adjustment.winsorising.floor
+    return saved
 
 
-def from_fields(flat: storage.Fields) -> Calibration:
-    """Undo `to_fields`."""
-    # Format 1 knew only the centred scan.
-    flat = {"scan": "centred", "block": 2 * flat["windows"][0]} | flat
-    adjustment: Adjustment | NoAdjustment = NoAdjustment()
-    if flat["method"] != "gaussian":
-        adjustment = Adjustment(
-            **{f.name: flat[f.name] for f in fields(Adjustment) if f.name in flat}
-        )
-    flat |= {
-        "windows": tuple(flat["windows"]),
-        "columns": flat["columns"] and tuple(flat["columns"]),
-        "adjustment": adjustment,
-    }
-    loaded = Calibration(**{f.name: flat[f.name.lstrip("_")] for f in fields(Calibration)})
-    if flat["ladder"].shape != (len(flat["rates"]), len(loaded.windows), len(loaded.scanner.tests)):
+def from_fields(saved: storage.Fields) -> Calibration:
+    """Undo `to_fields`, for a file of any format."""
+    windows = tuple(saved["windows"])
+    # Format 1 knew only the centred scan, and so lacks these.
+    defaults = {"scan": "centred", "block": 2 * windows[0], "box": None, "floor": 0, "leap": None}
+    saved = defaults | saved
+    public = {name: saved[name] for name in _PUBLIC_FIELDS}
+    public["windows"] = windows
+    if saved["columns"] is not None:
+        public["columns"] = tuple(saved["columns"])
+    calibration = Calibration(
+        **public,
+        _threshold_sets=saved["ladder"],
+        _relative_rates=saved["rates"],
+        _adjustment=_saved_adjustment(saved),
+    )
+    if saved["ladder"].shape != (len(saved["rates"]), len(windows), len(calibration.scanner.tests)):
         raise ValueError("its thresholds do not match its windows")
-    return loaded
+    return calibration
+
+
+def _saved_adjustment(saved: storage.Fields) -> Adjustment | NoAdjustment:
+    if saved["method"] == "gaussian":
+        return NoAdjustment()
+    return Adjustment(
+        saved["centre"],
+        saved["weights"],
+        saved["factors"],
+        saved["filters"],
+        Winsorising(saved["block"], saved["reach"], saved["box"], saved["floor"]),
+        jump_factor=saved["leap"],
+    )

@@ -1,4 +1,4 @@
-"""Thresholds for a scan of Gaussian rows: the paper's Algorithm 1."""
+"""Thresholds for a scan of Gaussian rows: the paper's Algorithm 1, made quick (Chapter 17)."""
 
 from collections.abc import Iterable
 from typing import Literal
@@ -6,17 +6,21 @@ from typing import Literal
 import numpy as np
 
 from gsr._arguments import as_count
-from gsr._calibration.calibration import Calibration
+from gsr._calibration.calibration import RATE_STEP, Calibration
 from gsr._calibration.gaussian_paths import GaussianPaths
 from gsr._calibration.maxima import Maxima
 from gsr._calibration.simulation import Workers, simulate_paths
-from gsr._calibration.target import as_target
+from gsr._calibration.target import WINDOWS_PER_PATH, as_target
 from gsr._noise.adjustment import NoAdjustment
 from gsr._scans.scanner import SPARSE, Scan
 from gsr._types import Seed
 
 # Beyond so many variables, the laws of the multiscale scan's scores hardly change.
 _MOST_VARIABLES = 128
+# Each path is forced towards an alarm in one window, and each window needs so many.
+_FEWEST_PATHS_PER_WINDOW = 100
+# So many stricter sets of thresholds give p-values down to about alpha / 1,000,000.
+_STRICTER_SETS = 10
 
 
 def calibrate(
@@ -84,32 +88,39 @@ def calibrate(
     """
     dim = as_count(dim, "dim", 1)
     target = as_target(scan, windows, alpha, horizon, arl)
-    paths = as_count(paths, "paths", 100 * len(target.scanner.windows))
+    scanner = target.scanner
+    paths = as_count(paths, "paths", _FEWEST_PATHS_PER_WINDOW * len(scanner.windows))
     if split not in ("joint", "bonferroni"):
         raise ValueError(f"split must be 'joint' or 'bonferroni', got {split!r}")
-    length = int(min(target.rows, 5 * target.scanner.windows[-1]))
-    simulated = dim if target.scanner.distances_only else min(dim, _MOST_VARIABLES)
-    draw = GaussianPaths(simulated, length, target)
-    results = simulate_paths(
-        draw, paths, (length, draw.columns), np.random.default_rng(rng), workers, progress
-    )
-    maxima = Maxima(results[:, 1:], results[:, 0] / paths, length, target)
-    share = maxima.share_for()
-    thresholds = maxima.thresholds(share) if split == "joint" else maxima.bonferroni_thresholds()
-    stricter = [np.maximum(thresholds, maxima.thresholds(share / 4**step)) for step in range(1, 11)]
-    ladder, error = np.array([thresholds, *stricter]), maxima.relative_error(thresholds)
-    rates = np.array([maxima.excess(rung) for rung in ladder])
-    ladder = ladder.reshape(len(ladder), len(target.scanner.windows), -1)
-    # The largest of k times as many Gaussian squares is larger by 2 log k.
-    ladder[..., SPARSE:] = np.sqrt(ladder[..., SPARSE:] ** 2 + 2 * np.log(dim / simulated))
+
+    length = int(min(target.rows, WINDOWS_PER_PATH * scanner.windows[-1]))
+    simulated_dim = dim if scanner.distances_only else min(dim, _MOST_VARIABLES)
+    draw = GaussianPaths(simulated_dim, length, target)
+    generator = np.random.default_rng(rng)
+    results = simulate_paths(draw, paths, (length, draw.columns), generator, workers, progress)
+    weights = results[:, 0] / paths
+    maxima = Maxima(results[:, 1:], weights, length, target)
+
+    level = maxima.joint_level()
+    thresholds = maxima.thresholds(level) if split == "joint" else maxima.bonferroni_thresholds()
+    sets = [thresholds]
+    for step in range(1, _STRICTER_SETS + 1):
+        sets.append(np.maximum(thresholds, maxima.thresholds(level / RATE_STEP**step)))
+    relative_rates = np.array([maxima.relative_rate(one_set) for one_set in sets])
+
+    threshold_sets = np.reshape(sets, (len(sets), len(scanner.windows), len(scanner.tests)))
+    if not scanner.distances_only:
+        # The largest of k times as many Gaussian squares is larger by 2 log k.
+        squares = threshold_sets[..., SPARSE] ** 2 + 2 * np.log(dim / simulated_dim)
+        threshold_sets[..., SPARSE] = np.sqrt(squares)
     return Calibration(
         **target.settings,
         dim=dim,
         method="gaussian",
         paths=paths,
-        error=error,
+        error=maxima.relative_error(thresholds),
         columns=None,
-        _ladder=ladder,
-        _rates=rates,
+        _threshold_sets=threshold_sets,
+        _relative_rates=relative_rates,
         _adjustment=NoAdjustment(),
     )

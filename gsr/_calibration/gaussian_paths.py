@@ -1,122 +1,196 @@
 """Gaussian paths that are made to raise false alarms, with weights that undo the forcing.
 
 Plain simulation spends nearly all its time on paths without an alarm. Here each path gets one
-test, at one position, pushed into the tail of its exact law. That is importance sampling: a
-path's weight is its density under no change over its density under this recipe.
+test, at one position, forced into the tail of its exact law. That is importance sampling
+(Chapter 17): a path's weight is its density under no change over its density under this recipe.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from gsr._calibration.maxima import path_maxima
 from gsr._calibration.simulation import single_if_wide
 from gsr._calibration.target import Target
+from gsr._scans.scanner import Scanner
 from gsr._theory.laws import odds_quantile, odds_tail
 from gsr._types import Floats, Positions
 
-# How deep into the tail to push, as a multiple of the expected level, and how often. The first
-# depth is no push at all, which bounds the weights; the last ones serve the p-values.
-_DEPTHS = np.array([np.inf, 16, 4, 2, 1, 1 / 2, *(1 / 8.0 ** np.arange(1, 8))])
+# These constants affect the precision of the thresholds, and never their bias.
+# The tails that a test may be forced into, as multiples of its expected level, and the chance of
+# choosing each. The first is the whole law, which bounds the weights. The last serve the p-values.
+_TAILS = np.array([np.inf, 16, 4, 2, 1, 1 / 2, *(1 / 8.0 ** np.arange(1, 8))])
 _CHANCES = np.array([2, 4, 14, 26, 22, 8, 6, 3, 3, 3, 3, 3, 3]) / 100
+# Neighbouring positions of window n cross together: about 1 + n / 20 of them count as one.
+_WINDOW_PER_CLUMP = 20
 # So many splits of a long past tend to cross together, and each gets as much more of the level.
-_OVERLAP = 4
+_SPLITS_PER_CLUMP = 4
+
+
+class _Window(NamedTuple):
+    """What the recipe needs to know of one window."""
+
+    n: int
+    tails: Floats
+    """The probabilities of the `_TAILS`."""
+    freedom: Floats
+    """The degrees of freedom (2, test, position) of its quotients."""
+    least_forced: Floats
+    """The smallest quotient (test, position) that lies in any tail but the whole law."""
 
 
 class GaussianPaths:
-    """Call with a count and a generator: a row for each path, its weight and then its maxima."""
+    """A recipe for paths of `length` rows in `dim` dimensions, suited to the `target`."""
 
     def __init__(self, dim: int, length: int, target: Target) -> None:
-        self.dim, self.length, self.target = dim, length, target
-        self.scanner = scanner = target.scanner
-        # The sparse test is one for each variable. They are alike, so only the first is pushed.
-        self.copies = np.array([dim if test == "sparse" else 1 for test in scanner.tests])
-        self.columns = min(dim, length) if scanner.distances_only else dim
-        windows = np.array(scanner.windows)[:, None]
-        # A rough guess at the pointwise level: it affects the precision, never the bias.
-        span = min(target.rows, target.arl or np.inf)
-        independent_positions = 1 + (span - 2 * windows) * 20 / (windows + 20)
-        guess = target.row_rate * span / (len(self.copies) * len(windows) * independent_positions)
-        self.levels = np.minimum(1, guess * (_OVERLAP if scanner.long_past else 1) * _DEPTHS)
-        # For each window (test, position): the laws, and the odds that the mildest push reaches.
-        self.laws, self.edges = [], []
-        for n, levels in zip(scanner.windows, self.levels, strict=True):
-            ends = np.arange(scanner.rows_needed(n), length + 1)
-            lefts, which = np.unique(scanner.left(n, ends), return_inverse=True)
-            laws = scanner.freedom(n, lefts, dim)
-            self.laws.append(laws[..., which])
-            self.edges.append(odds_quantile(laws, levels[1] / self.copies[:, None])[:, which])
+        self.dim = dim
+        self.length = length
+        self.target = target
+        self.scanner = target.scanner
+        self.columns = min(dim, length) if self.scanner.distances_only else dim
+        # The sparse test is one for each variable. They are alike, so only variable 0 is forced,
+        # into a tail as many times smaller.
+        self._copies = np.array([dim if test == "sparse" else 1 for test in self.scanner.tests])
+        self._windows = [self._prepare(n) for n in self.scanner.windows]
 
     def __call__(self, count: int, rng: np.random.Generator) -> Floats:
-        scanner = self.scanner
+        """Draw `count` paths. Return a row for each: its weight, and then its `path_maxima`."""
         rows = gaussian_rows(count, self.length, self.dim, self.columns, rng)
-        chosen = rng.integers(len(scanner.windows), size=count)
+        chosen = rng.integers(len(self._windows), size=count)
         for k in np.unique(chosen).tolist():
-            n, [paths] = scanner.windows[k], np.nonzero(chosen == k)
-            positions = rng.integers(self.edges[k].shape[1], size=len(paths))
-            tails = rng.choice(self.levels[k], len(paths), p=_CHANCES) * rng.random(len(paths))
-            tests = rng.integers(len(self.copies), size=len(paths))
-            wanted = odds_quantile(self.laws[k][:, tests, positions], tails / self.copies[tests])
-            ends = scanner.rows_needed(n) + positions
-            left = scanner.left(n, ends)
-            place = paths[:, None], ends[:, None] + np.arange(-n - left.max(), 0)
-            sums = scanner.tops[tests], scanner.bottoms[tests]
-            rows[place] = _force(rows[place], left, n, *sums, wanted)
-        if not scanner.distances_only:
+            self._force(rows, np.flatnonzero(chosen == k), self._windows[k], rng)
+        if not self.scanner.distances_only:
             rows = single_if_wide(rows)
-        density, statistics = np.full(count, _CHANCES[0]), []
-        for k, odds in enumerate(scanner.odds(rows)):
-            # Every push that could have produced these odds adds to the recipe's density.
-            tests, paths, positions = np.nonzero(odds >= self.edges[k][:, None])
-            tails = odds_tail(self.laws[k][:, tests, positions], odds[tests, paths, positions])
-            reached = (tails * self.copies[tests])[:, None] <= self.levels[k, 1:]
-            added = reached @ (_CHANCES / self.levels[k])[1:] / self.edges[k].size
-            density += np.bincount(paths, added, count) / len(scanner.windows)
-            statistics.append(scanner.statistics(odds, scanner.windows[k], self.length, self.dim))
+
+        density = np.full(count, _CHANCES[0])  # the recipe's, over that of plain paths
+        statistics = []
+        quotients_by_window = self.scanner.quotients_along(rows)
+        for window, quotients in zip(self._windows, quotients_by_window, strict=True):
+            density += self._density_if_chosen(window, quotients) / len(self._windows)
+            statistics.append(
+                self.scanner.statistics_from(quotients, window.n, self.length, self.dim)
+            )
         late_rows = self.length - self.target.early_rows(self.length)
         return np.column_stack([1 / density, path_maxima(statistics, late_rows)])
+
+    def _prepare(self, n: int) -> _Window:
+        scanner = self.scanner
+        tails = np.minimum(1, _expected_level(n, self.target) * _TAILS)
+        rows_seen = np.arange(scanner.rows_needed(n), self.length + 1)
+        # Quantiles are slow, and many positions share the length of their left part.
+        lefts, of_position = np.unique(scanner.left_length(n, rows_seen), return_inverse=True)
+        freedom = scanner.degrees_of_freedom(n, lefts, self.dim)
+        least_forced = odds_quantile(freedom, tails[1] / self._copies[:, None])
+        return _Window(n, tails, freedom[..., of_position], least_forced[:, of_position])
+
+    def _force(
+        self, rows: Floats, paths: Positions, window: _Window, rng: np.random.Generator
+    ) -> None:
+        """On each of these `paths` of `rows`, force one test of `window` into a tail, in place."""
+        count = len(paths)
+        test_count, position_count = window.least_forced.shape
+        positions = rng.integers(position_count, size=count)
+        tail_chances = rng.choice(window.tails, count, p=_CHANCES) * rng.random(count)
+        tests = rng.integers(test_count, size=count)
+        freedom = window.freedom[:, tests, positions]
+        quotients = odds_quantile(freedom, tail_chances / self._copies[tests])
+
+        rows_seen = self.scanner.rows_needed(window.n) + positions
+        left = self.scanner.left_length(window.n, rows_seen)
+        # All take as many rows as the longest window has. Any extra ones come back unchanged.
+        row_numbers = rows_seen[:, None] + np.arange(-window.n - left.max(), 0)
+        place = paths[:, None], row_numbers
+        rows[place] = _with_quotients(rows[place], left, window.n, self.scanner, tests, quotients)
+
+    def _density_if_chosen(self, window: _Window, quotients: Floats) -> Floats:
+        """Each path's Σ w / p, over the tails of `window` in which its `quotients` lie.
+
+        A tail of probability p is chosen with chance w. `quotients` are (test, path, position).
+        """
+        tests, paths, positions = np.nonzero(quotients >= window.least_forced[:, None])
+        freedom = window.freedom[:, tests, positions]
+        tail_chances = odds_tail(freedom, quotients[tests, paths, positions]) * self._copies[tests]
+        in_tail = tail_chances[:, None] <= window.tails[1:]
+        choices = window.least_forced.size  # of a test and a position, all equally likely
+        terms = in_tail @ (_CHANCES / window.tails)[1:] / choices
+        return np.bincount(paths, terms, minlength=quotients.shape[1]).astype(float)
+
+
+def _expected_level(n: int, target: Target) -> float:
+    """A rough guess at the level that a test of window `n` will have at a single position."""
+    scanner = target.scanner
+    rows = min(target.rows, target.arl or np.inf)
+    clumps = 1 + (rows - 2 * n) * _WINDOW_PER_CLUMP / (n + _WINDOW_PER_CLUMP)
+    tests = len(scanner.tests) * len(scanner.windows)
+    level = target.row_rate * rows / (tests * clumps)
+    return level * _SPLITS_PER_CLUMP if scanner.long_past else level
 
 
 def gaussian_rows(
     count: int, length: int, dim: int, columns: int, rng: np.random.Generator
 ) -> Floats:
-    """Paths whose rows have the inner products of standard Gaussian rows in `dim` dimensions.
+    """Paths (count, length, columns) with the inner products of Gaussian rows in `dim` dimensions.
 
-    Distances depend on nothing else. When `dim` exceeds `length`, Bartlett's triangular factor
-    of the Gram matrix therefore serves as well, with only `length` `columns`.
+    Distances depend on nothing else. So `columns` may be `length` in place of a larger `dim`. The
+    paths are then Bartlett's triangles: Gaussian below the diagonal, and √χ²(dim − i) on it.
     """
     if columns == dim:
         return rng.standard_normal((count, length, dim))
     rows = np.zeros((count, length, length))
-    rows[:, np.tri(length, k=-1, dtype=bool)] = rng.standard_normal(
-        (count, length * (length - 1) // 2)
-    )
+    below_diagonal = np.tri(length, k=-1, dtype=bool)
+    rows[:, below_diagonal] = rng.standard_normal((count, below_diagonal.sum()))
     diagonal = np.arange(length)
     rows[:, diagonal, diagonal] = np.sqrt(rng.chisquare(float(dim) - diagonal, (count, length)))
     return rows
 
 
-def _force(
-    windows: Floats, left: Positions, right: int, top: Floats, bottom: Floats, odds: Floats
+def _with_quotients(
+    windows: Floats,
+    left: Positions,
+    right: int,
+    scanner: Scanner,
+    tests: Positions,
+    quotients: Floats,
 ) -> Floats:
-    """Rescale the four sums of squares of each window until `top` over `bottom` has these odds.
+    """Rescale `windows` (path, row, d) so that each path's test has the given quotient.
 
-    The ratio of two independent χ² parts is independent of their sum and their directions, so
-    keeping those draws the window from its exact law given that ratio.
+    Each window ends with a left part of `left` rows and a right part of `right`. The quotient of
+    two independent χ² variables is independent of their total and of their directions. So keeping
+    those draws the window from its exact law, given that quotient.
     """
-    age = np.arange(windows.shape[1])[::-1]
-    in_left = (age >= right) & (age < right + left[:, None])
-    # Shape (path, left or right, row): 1 where the row is in that part.
-    sides = np.stack(np.broadcast_arrays(in_left, age < right), axis=1).astype(float)
-    sizes = sides.sum(axis=2, keepdims=True)
-    means = sides @ windows / sizes
-    gaps = means - (sizes * means).sum(axis=1, keepdims=True) / sizes.sum(axis=1, keepdims=True)
-    spreads = windows - sides.mT @ means
-    between = (sizes * gaps**2).sum(axis=1)
-    within = np.vecdot(sides, np.vecdot(spreads, spreads)[:, None])
-    # The scanner's four sums, with variable 0 as the one singled out.
-    sums = np.column_stack([within, between[:, 0], between[:, 1:].sum(axis=1)])
-    above, below = np.vecdot(top, sums), np.vecdot(bottom, sums)
-    shares = np.array([1 / (1 + 1 / odds) / above, 1 / (1 + odds) / below]) * (above + below)
-    # A factor for each sum, which is 1 if the test does not use it.
-    scales = np.sqrt(top * shares[0, :, None] + bottom * shares[1, :, None] + (1 - top - bottom))
-    gaps *= np.where(np.arange(windows.shape[2]), scales[:, 3:], scales[:, 2:3])[:, None] - 1
-    return windows + sides.mT @ gaps + sides.mT @ (scales[:, :2, None] - 1) * spreads
+    rows_after = np.arange(windows.shape[1])[::-1]
+    in_right = rows_after < right
+    in_left = ~in_right & (rows_after < right + left[:, None])
+    membership = np.stack(np.broadcast_arrays(in_left, in_right), axis=1).astype(float)
+    to_rows = membership.mT  # takes a value for each part (path, part, ...) to each of its rows
+
+    sizes = membership.sum(axis=2, keepdims=True)
+    means = membership @ windows / sizes
+    grand_mean = (sizes * means).sum(axis=1, keepdims=True) / sizes.sum(axis=1, keepdims=True)
+    offsets = means - grand_mean  # (path, part, d)
+    deviations = windows - to_rows @ means  # (path, row, d)
+    within = np.vecdot(membership, np.vecdot(deviations, deviations)[:, None])
+    between = (sizes * offsets**2).sum(axis=1)
+    four_sums = np.column_stack([within, between[:, 0], between[:, 1:].sum(axis=1)])
+
+    scales = _scales(four_sums, scanner.numerators[tests], scanner.denominators[tests], quotients)
+    of_parts, of_variable_0, of_others = scales[:, :2], scales[:, 2:3], scales[:, 3:]
+    of_variables = np.where(np.arange(windows.shape[2]) == 0, of_variable_0, of_others)
+    added_between = to_rows @ (offsets * (of_variables[:, None] - 1))
+    added_within = to_rows @ (of_parts[..., None] - 1) * deviations
+    return windows + added_between + added_within
+
+
+def _scales(sums: Floats, in_top: Floats, in_bottom: Floats, quotients: Floats) -> Floats:
+    """By how much to stretch the rows behind each of the four `sums` (path, 4).
+
+    Those `in_top` over those `in_bottom` then give `quotients`, and their total is unchanged.
+    """
+    top = np.vecdot(in_top, sums)
+    bottom = np.vecdot(in_bottom, sums)
+    top_share = 1 / (1 + 1 / quotients)
+    bottom_share = 1 / (1 + quotients)
+    top_factor = top_share / top * (top + bottom)
+    bottom_factor = bottom_share / bottom * (top + bottom)
+    unused = 1 - in_top - in_bottom
+    return np.sqrt(in_top * top_factor[:, None] + in_bottom * bottom_factor[:, None] + unused)

@@ -1,90 +1,121 @@
-"""From the largest ratios of simulated paths to thresholds: the last step of Algorithm 1.
+"""From the largest statistics of simulated paths to thresholds: the last step of Algorithm 1.
 
-A *test* is one statistic of one window. Tests are ordered by window, then by statistic.
+Here a *test* is one statistic of one window, and tests are ordered by window, then by statistic.
+A test's *level* is the chance that it crosses somewhere on a path.
 """
 
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gsr._calibration.target import Target
-from gsr._types import Floats
+from gsr._types import Flags, Floats
+
+# The level is sought between these, and so many halvings of its logarithm find it to five digits.
+_LEVELS, _BISECTIONS = (1e-20, 1.0), 20
+# One test alone cannot be allowed more than twice the alarms wanted of them all. Few paths lie
+# beyond such a level, so chance could otherwise make it look safe.
+_MOST_OF_ONE_TEST = 2
 
 
-def path_maxima(ratios: Iterable[Floats], late_rows: int) -> Floats:
-    """Each test's maximum before a path's last `late_rows`, then in all of it, side by side."""
+def path_maxima(statistics: Iterable[Floats], late_rows: int) -> Floats:
+    """From each window's `statistics` (statistic, path, position) to maxima (path, 2 × tests).
+
+    Each test's maximum before the last `late_rows` comes first, and then that over the whole path.
+    """
     early, whole = [], []
-    for ratio in ratios:
-        early.append(ratio[..., : ratio.shape[-1] - late_rows].max(axis=-1))
-        whole.append(ratio.max(axis=-1))
+    for of_window in statistics:
+        positions = of_window.shape[-1]
+        early.append(of_window[..., : positions - late_rows].max(axis=-1))
+        whole.append(of_window.max(axis=-1))
     return np.concatenate(early + whole).T
 
 
 class Maxima:
-    """The `path_maxima` of paths of `length` rows. Any set's weights add up to its chance."""
+    """The `path_maxima` of paths of `length` rows. Any set of paths has the chance of its weights.
+
+    Thresholds here have shape (tests,).
+    """
 
     def __init__(self, maxima: Floats, weights: Floats, length: int, target: Target) -> None:
         self.early, self.whole = np.hsplit(maxima, 2)
-        self.weights, self.length, self.target = weights, length, target
+        self.weights = weights
+        self.length = length
+        self.target = target
+        self.tests = self.whole.shape[1]
+        # Each test's maxima from the largest down, and the chance of one at least as large.
         order = np.argsort(-self.whole, axis=0, kind="stable")
         self._descending = np.take_along_axis(self.whole, order, axis=0)
-        self._tails = weights[order].cumsum(axis=0)
-        # With dozens of tests, counting the late alarms alone is too noisy. But each test alarms at
-        # a steady rate from its first row on, so its share of early alarms is known.
-        scanner, self._early_shares = target.scanner, None
-        if scanner.long_past and self.whole.shape[1] > 1:
-            idle = np.array([scanner.rows_needed(n) - 1 for n in scanner.windows])
-            idle = idle.repeat(len(scanner.tests))
-            self._early_shares = (target.early_rows(length) - idle) / (length - idle)
+        self._tail_chances = weights[order].cumsum(axis=0)
+        # With dozens of tests, too few cross only late to count them. So the hazard of each is
+        # taken to be steady from its first row on (Chapter 20).
+        self._assume_steady = target.scanner.long_past and self.tests > 1
 
-    def thresholds(self, share: float, *, lower: bool = False) -> Floats:
-        """Thresholds that each test alone exceeds with chance `share`, rounded up (or down)."""
-        above = (self._tails <= share).sum(axis=0)
-        rank = (above if lower else above - 1).clip(0, len(self.weights) - 1)
-        values = self._descending[rank, np.arange(len(rank))]
-        return np.where(values > -np.inf, values, np.inf)  # a test that is never made
+    def thresholds(self, level: float, *, round_down: bool = False) -> Floats:
+        """Each test's smallest maximum whose tail has at most `level`; or else the next below."""
+        paths_within = (self._tail_chances <= level).sum(axis=0)
+        rank = paths_within if round_down else paths_within - 1
+        rank = rank.clip(0, len(self.weights) - 1)
+        values = self._descending[rank, np.arange(self.tests)]
+        return np.where(values > -np.inf, values, np.inf)  # A test that is not made never crosses.
 
-    def excess(self, thresholds: Floats) -> float:
-        """The false alarms of all tests together, over those wanted."""
+    def relative_rate(self, thresholds: Floats) -> float:
+        """The rate of false alarms of all tests together, over the rate wanted."""
         early, whole = self._alarms(thresholds) @ self.weights
-        if self._early_shares is not None and 0 < whole < 1:
+        if self._assume_steady and 0 < whole < 1:
+            # Under a steady hazard, P(no early alarm) = P(no alarm) ^ (the early rows' share).
             crossed = self.whole > thresholds
-            shares = crossed @ self._early_shares / crossed.sum(axis=1).clip(1)
-            # Under a steady hazard, P(no early alarm) is P(no alarm) to the early share.
-            early = 1 - (1 - whole) ** (shares @ self.weights / whole)
-        return self.target.excess(early, whole, self.length)
+            share_by_path = crossed @ self._early_shares() / crossed.sum(axis=1).clip(1)
+            early_share = share_by_path @ self.weights / whole
+            early = 1 - (1 - whole) ** early_share
+        return self.target.relative_rate(early, whole, self.length)
 
-    def share_for(self, excess: float = 1) -> float:
-        """The largest share that keeps all tests together within `excess`, by bisection."""
-        low, high = 1e-20, 1.0
-        # Few paths lie beyond this, so chance could make a far too large share look safe.
-        most = 2 * excess * self.target.row_rate * self.length
-        for _ in range(20):
-            middle = (low * high) ** 0.5
-            # Counting the paths that set the thresholds as alarms errs on the safe side.
-            allowed = middle < most and self.excess(self.thresholds(middle, lower=True)) <= excess
-            low, high = (middle, high) if allowed else (low, middle)
+    def joint_level(self) -> float:
+        """The largest level for every test that keeps them all together within the target.
+
+        This is Westfall and Young's min-P method (Chapter 11), by bisection.
+        """
+        low, high = _LEVELS
+        ceiling = _MOST_OF_ONE_TEST * self.target.row_rate * self.length
+        for _ in range(_BISECTIONS):
+            level = (low * high) ** 0.5
+            # Rounding down counts the paths that set the thresholds as alarms, to be safe.
+            if level < ceiling and self.relative_rate(self.thresholds(level, round_down=True)) <= 1:
+                low = level
+            else:
+                high = level
         return low
 
     def bonferroni_thresholds(self) -> Floats:
         """Thresholds that give each test an equal part of the target, whatever the others do."""
-        tests, target = self.whole.shape[1], self.target
-        if target.arl:
-            part = replace(target, arl=target.arl * tests)
+        if self.target.arl:
+            part = replace(self.target, arl=self.target.arl * self.tests)
         else:
-            part = replace(target, alpha=target.alpha / tests)
-        pairs = np.stack([self.early, self.whole]).T
-        singles = [Maxima(pair, self.weights, self.length, part) for pair in pairs]
-        return np.concatenate([single.thresholds(single.share_for()) for single in singles])
+            part = replace(self.target, alpha=self.target.alpha / self.tests)
+        thresholds = []
+        for early, whole in zip(self.early.T, self.whole.T, strict=True):
+            alone = Maxima(np.column_stack([early, whole]), self.weights, self.length, part)
+            thresholds.append(alone.thresholds(alone.joint_level()))
+        return np.concatenate(thresholds)
 
     def relative_error(self, thresholds: Floats) -> float:
         """The Monte Carlo standard error of the false-alarm rate, as a fraction of that rate."""
         early, whole = self._alarms(thresholds)
-        counts_all = self.target.rows <= self.length or self._early_shares is not None
-        terms = self.weights * (whole if counts_all else whole & ~early)
-        return float(terms.std() / terms.mean() / len(terms) ** 0.5) if terms.any() else 0.0
+        # A rate that reaches beyond the path rests on the paths that alarm only late.
+        all_count = self.target.rows <= self.length or self._assume_steady
+        terms = self.weights * (whole if all_count else whole & ~early)
+        if not terms.any():
+            return 0.0
+        return float(terms.std() / terms.mean() / len(terms) ** 0.5)
 
-    def _alarms(self, thresholds: Floats) -> NDArray[np.bool_]:
+    def _alarms(self, thresholds: Floats) -> Flags:
+        """Whether each path has an alarm (2, path): in its early rows, and anywhere."""
         return np.array([(part > thresholds).any(axis=1) for part in (self.early, self.whole)])
+
+    def _early_shares(self) -> Floats:
+        """For each test, the share of its positions on a path that lie in the early rows."""
+        scanner = self.target.scanner
+        idle_rows = np.array([scanner.rows_needed(n) - 1 for n in scanner.windows])
+        idle_rows = idle_rows.repeat(len(scanner.tests))
+        return (self.target.early_rows(self.length) - idle_rows) / (self.length - idle_rows)

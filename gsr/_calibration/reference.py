@@ -1,7 +1,6 @@
-"""Thresholds for a scan of real rows, learnt from a quiet stretch of them."""
+"""Thresholds for a scan of real rows, learnt from a quiet stretch of them (Chapter 18)."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -10,20 +9,18 @@ from numpy.typing import ArrayLike
 
 from gsr._arguments import as_count
 from gsr._calibration.calibration import Calibration
-from gsr._calibration.columns import names_from
-from gsr._calibration.resampling import Resampling, default_paths
+from gsr._calibration.resampling import FEWEST_PATHS, Resampling, default_paths
 from gsr._calibration.simulation import Workers
 from gsr._calibration.target import Target, as_target
-from gsr._io.frames import in_time_order
-from gsr._io.table import as_rows, labels_of
-from gsr._noise.learning import learn_dynamics, repeats, tightened
-from gsr._scans.multiscale import Multiscale
+from gsr._io.table import as_table
+from gsr._noise.learning import FEWEST_ROWS_TO_LEARN, for_short_parts, learn_dynamics, repeats
+from gsr._scans.multiscale import RUN_MARGIN, Multiscale
 from gsr._scans.scanner import Scan
-from gsr._types import Floats, Seed
-from gsr._warnings import ConstantColumnWarning, DataWarning
+from gsr._types import Flags, Floats, Seed
+from gsr._warnings import ConstantColumnWarning, DataWarning, warn
 
 # Chance runs of equal rows may add this share to the false alarms before they earn a warning.
-_SHARE_FOR_TIES = 0.2
+_SHARE_FOR_RUNS = 0.2
 
 
 def calibrate_on(
@@ -82,58 +79,64 @@ def calibrate_on(
     >>> change.index, change.kind, change.variables[0]
     (100, 'mean', 2)
     """
-    reference = in_time_order(reference, "reference")
-    rows = as_rows(reference, "reference", 20)
+    table = as_table(reference, "reference", FEWEST_ROWS_TO_LEARN)
+    rows = table.floats()
     if horizon is None and arl is None:
         horizon = len(rows)
     target = as_target(scan, windows, alpha, horizon, arl, len(rows))
-    paths = default_paths(target.alpha) if paths is None else as_count(paths, "paths", 400)
+    paths = default_paths(target.alpha) if paths is None else as_count(paths, "paths", FEWEST_PATHS)
     if scan == "multiscale":
         target = _allowing_for_runs(rows, target)
     resampling = Resampling(target, paths, np.random.default_rng(rng), workers, progress)
-    names = names_from(labels_of(reference)[1])
-    adjustment, residuals = learn_dynamics(rows, target.scanner.block, factors=True)
-    constant = [names[j] if names else j for j in np.flatnonzero(adjustment.weights == 0).tolist()]
-    if len(constant) == rows.shape[1]:
-        raise ValueError("every column of reference is constant, so there is nothing to learn")
-    if constant:
-        warnings.warn(
-            f"{len(constant)} column(s) are constant in the reference and will be ignored: "
-            f"{constant[:10]}; to watch them, use a reference in which they vary",
-            ConstantColumnWarning,
-            stacklevel=2,
-        )
+
+    adjustment, residuals = learn_dynamics(rows, target.scanner.warm_up, factors=True)
+    _report_constants(adjustment.weights == 0, table.names)
     if scan == "multiscale":
-        adjustment, residuals = tightened(adjustment, rows, residuals, target.row_rate)
+        adjustment, residuals = for_short_parts(adjustment, rows, residuals, target.row_rate)
     else:
-        _warn_of_ties(repeats(rows).mean(), target)
-    return resampling.calibration(adjustment, residuals, names)
+        _warn_of_runs(repeats(rows).mean(), target)
+    return resampling.calibration(adjustment, residuals, table.names)
+
+
+def _report_constants(is_constant: Flags, names: tuple[str, ...] | None) -> None:
+    """Warn of the variables that have no scale, or refuse a reference that has no others."""
+    if is_constant.all():
+        raise ValueError("every column of reference is constant, so there is nothing to learn")
+    if constant := [names[j] if names else j for j in np.flatnonzero(is_constant).tolist()]:
+        message = (
+            f"{len(constant)} column(s) are constant in the reference and will be ignored: "
+            f"{constant[:10]}; to watch them, use a reference in which they vary"
+        )
+        warn(ConstantColumnWarning(message))
 
 
 def _allowing_for_runs(rows: Floats, target: Target) -> Target:
-    """Runs of equal rows as long as the reference's are chance, and no fall in variance."""
-    starts = np.flatnonzero(np.r_[True, ~repeats(rows), True])
-    windows, longest = target.scanner.windows, int(np.diff(starts).max())
-    if 2 * longest >= windows[-1] and longest < len(rows):
-        warnings.warn(
-            f"the reference has {longest} equal rows in a row, so a fall in variance would look "
-            "like chance and is not watched for; if a sensor was stuck, leave those rows out",
-            DataWarning,
-            stacklevel=3,
+    """Tell the multiscale scan how long a run of equal rows chance alone has given."""
+    run_edges = np.flatnonzero(np.r_[True, ~repeats(rows), True])
+    longest_run = int(np.diff(run_edges).max())
+    windows = target.scanner.windows
+    if RUN_MARGIN * longest_run >= windows[-1] and longest_run < len(rows):
+        message = (
+            f"the reference has {longest_run} equal rows in a row, so a fall in variance would "
+            "look like chance and is not watched for; if a sensor was stuck, leave those rows out"
         )
-    return replace(target, scanner=Multiscale(windows, longest))
+        warn(DataWarning(message))
+    return replace(target, scanner=Multiscale(windows, longest_run))
 
 
-def _warn_of_ties(tied: float, target: Target) -> None:
-    """A constant half has no spread, so it passes any threshold. Shuffled residuals hide that."""
-    # A run of n equal rows starts at a given row with chance about (1 − tied) tied^(n − 1).
-    allowed = _SHARE_FOR_TIES * target.row_rate
-    if (1 - tied) * tied ** (target.scanner.windows[0] - 1) > allowed:
-        enough = 1 + math.ceil(math.log(allowed / (1 - tied)) / math.log(tied))
-        warnings.warn(
-            f"{tied:.0%} of the reference's rows repeat the row before, so half a window will "
+def _warn_of_runs(repeated: float, target: Target) -> None:
+    """Warn if so large a share of rows is `repeated` that a centred half may be constant by chance.
+
+    Such a half has no spread, so it passes any threshold, and shuffled residuals hide that. A run
+    of n equal rows starts at a given row with chance about (1 − repeated) repeated^(n − 1).
+    """
+    shortest = target.scanner.windows[0]
+    allowed_chance = _SHARE_FOR_RUNS * target.row_rate
+    if (1 - repeated) * repeated ** (shortest - 1) > allowed_chance:
+        enough = 1 + math.ceil(math.log(allowed_chance / (1 - repeated)) / math.log(repeated))
+        message = (
+            f"{repeated:.0%} of the reference's rows repeat the row before, so half a window will "
             "sometimes be constant by chance, and raise a false alarm; add up the rows over "
-            f"longer periods, or use windows of at least {enough}",
-            DataWarning,
-            stacklevel=3,
+            f"longer periods, or use windows of at least {enough}"
         )
+        warn(DataWarning(message))

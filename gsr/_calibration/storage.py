@@ -54,24 +54,31 @@ def load(path: PathLike, content: str, build: Callable[[Fields], Loaded]) -> Loa
         try:
             with zipfile.ZipFile(file) as archive:
                 header = json.loads(archive.read("header.json"))
-                if header["version"] > FORMAT_VERSION:
-                    problem = (
-                        f"has format version {header['version']}, newer than this gsr reads "
-                        f"({FORMAT_VERSION}); install a newer gsr from the repository that this "
-                        "one came from (the gsr on PyPI is an unrelated program)"
-                    )
-                elif header["content"] != content:
-                    found = header["content"]
-                    problem = f"holds a {found}, not a {content}; open it with {found}.load"
-                else:
-                    # Reading a member whole is what verifies its checksum.
-                    arrays = {
-                        name: np.load(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
-                        for name in header["arrays"]
-                    }
+                problem = _why_unusable(header, content)
+                if problem is None:
+                    arrays = {name: _read_array(archive, name) for name in header["arrays"]}
                     return build(header["fields"] | arrays)
         except MemoryError:
             raise
         except Exception as error:  # damage surfaces as a dozen different exceptions
             raise ValueError(f"{path} is damaged, or was not saved by gsr ({error})") from error
     raise ValueError(f"{path} {problem}")
+
+
+def _why_unusable(header: Fields, content: str) -> str | None:
+    """What keeps a sound file from opening as a `content`, if anything does."""
+    if header["version"] > FORMAT_VERSION:
+        return (
+            f"has format version {header['version']}, newer than this gsr reads "
+            f"({FORMAT_VERSION}); install a newer gsr from the repository that this one came from "
+            "(the gsr on PyPI is an unrelated program)"
+        )
+    found = header["content"]
+    if found != content:
+        return f"holds a {found}, not a {content}; open it with {found}.load"
+    return None
+
+
+def _read_array(archive: zipfile.ZipFile, name: str) -> Any:
+    data = archive.read(f"{name}.npy")  # Reading a member whole is what verifies its checksum.
+    return np.load(io.BytesIO(data), allow_pickle=False)

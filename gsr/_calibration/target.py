@@ -1,14 +1,21 @@
-"""How rare false alarms should be, and how short paths tell whether they are."""
+"""How rare false alarms should be, and how short paths tell whether they are (Chapter 17)."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from gsr._arguments import as_count, as_probability, as_real, as_windows
-from gsr._scans.multiscale import FEWEST_ROWS, RIGHT_PARTS, Multiscale
-from gsr._scans.scanner import Centred, Scanner
+from gsr._arguments import as_count, as_probability, as_real
+from gsr._calibration.windows import choose_scanner
+from gsr._scans.scanner import Scanner
 
+WINDOWS_PER_PATH = 5
+"""A path of so many longest half-widths settles in its first half, and shows the hazard after."""
+WINDOWS_PER_REFERENCE = 3
+"""A reference of fewer longest half-widths has hardly more than one position to learn from."""
+
+# A run length must leave room for two whole windows, or the first test would nearly always alarm.
+_WINDOWS_PER_RUN = 4
 # Rarer alarms put the smallest window's thresholds beyond what float64 resolves.
 _RAREST = 1e-10
 
@@ -24,9 +31,14 @@ class Target:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Those of a calibration that meets this target."""
-        scan = {"scan": self.scanner.name, "windows": self.scanner.windows}
-        return scan | {"alpha": self.alpha, "horizon": self.horizon, "arl": self.arl}
+        """The fields that a calibration takes from its target."""
+        return {
+            "scan": self.scanner.name,
+            "windows": self.scanner.windows,
+            "alpha": self.alpha,
+            "horizon": self.horizon,
+            "arl": self.arl,
+        }
 
     @property
     def rows(self) -> float:
@@ -36,32 +48,46 @@ class Target:
     @property
     def row_rate(self) -> float:
         """Roughly, the false alarms wanted per row."""
-        return 1 / self.arl if self.arl else -math.log1p(-self.alpha) / self.rows
+        if self.arl:
+            return 1 / self.arl
+        return _cumulative_hazard(self.alpha) / self.rows
 
     def early_rows(self, length: int) -> int:
-        """The rows of a path after which false alarms come at a steady rate."""
-        full = self.scanner.span
-        return full + min(full // 4, (length - full) // 3)
+        """The first rows of a path of `length` rows, after which alarms come at a steady rate.
 
-    def excess(self, early: float, whole: float, length: int) -> float:
-        """The rate of false alarms over the rate wanted.
+        The longest window must fill, and then slide a quarter of its span. A short path gives that
+        no more than a third of what is left, so that the rest can show the rate.
+        """
+        span = self.scanner.span
+        return span + min(span // 4, (length - span) // 3)
 
-        `early` and `whole` are the chances of an alarm in the early rows, and in all the rows,
-        of a path. Beyond the path, alarms go on at the steady rate of its late rows.
+    def relative_rate(self, early: float, whole: float, length: int) -> float:
+        """The rate of false alarms over the rate wanted: thresholds are right if this is 1.
+
+        `early` and `whole` are the chances of an alarm in the `early_rows`, and in all `length`
+        rows, of a path. Beyond the path, alarms go on at the hazard of its late rows.
         """
         if whole >= 1:
             return math.inf
-        hazard = -math.log1p(-whole)
+        on_path = _cumulative_hazard(whole)
         if self.rows <= length:
-            return hazard / -math.log1p(-self.alpha)
-        settled = self.early_rows(length)
-        rate = (hazard + math.log1p(-early)) / (length - settled)
+            return on_path / _cumulative_hazard(self.alpha)
+        early_rows = self.early_rows(length)
+        hazard = (on_path - _cumulative_hazard(early)) / (length - early_rows)
         if not self.arl:
-            return (hazard + rate * (self.rows - length)) / -math.log1p(-self.alpha)
-        if rate <= 0:
+            beyond_path = hazard * (self.rows - length)
+            return (on_path + beyond_path) / _cumulative_hazard(self.alpha)
+        if hazard <= 0:
             return 0
-        early_run = settled - early * (settled - self.scanner.block) / 2
-        return self.arl / (early_run + (1 - early) / -math.expm1(-rate))
+        # A run that ends early is taken to end halfway. Any other has a geometric wait still to go.
+        early_part = early_rows - early * (early_rows - self.scanner.warm_up) / 2
+        late_part = (1 - early) / -math.expm1(-hazard)
+        return self.arl / (early_part + late_part)
+
+
+def _cumulative_hazard(chance: float) -> float:
+    """−log P(no alarm), which unlike the `chance` of an alarm adds up over the rows."""
+    return -math.log1p(-chance)
 
 
 def as_target(
@@ -70,27 +96,27 @@ def as_target(
     alpha: float,
     horizon: int | None,
     arl: float | None,
-    reference: float = math.inf,
+    reference_rows: float = math.inf,
 ) -> Target:
-    """Check what a calibration is asked for. A `reference` of so many rows limits its windows."""
+    """Check what a calibration is asked for. A Gaussian one has, in effect, endless rows."""
     if (horizon is None) == (arl is None):
         raise ValueError(
             "give either horizon (the rows over which alpha is spent) or arl (the mean number "
             f"of rows to a false alarm), got horizon={horizon!r} and arl={arl!r}"
         )
-    scanner = _scanner(scan, windows, horizon, arl, reference)
+    scanner = choose_scanner(scan, windows, horizon, arl, reference_rows)
     longest = scanner.windows[-1]
-    if reference < 3 * longest:
+    if reference_rows < WINDOWS_PER_REFERENCE * longest:
         raise ValueError(
-            f"reference needs at least {3 * longest} rows for a window of {longest}, got "
-            f"{reference}; use a longer reference or shorter windows"
+            f"reference needs at least {WINDOWS_PER_REFERENCE * longest} rows for a window of "
+            f"{longest}, got {reference_rows}; use a longer reference or shorter windows"
         )
-    target = Target(
-        scanner,
-        as_probability(alpha),
-        None if horizon is None else as_count(horizon, f"horizon (window {longest})", 2 * longest),
-        None if arl is None else as_real(arl, f"arl (window {longest})", 4 * longest),
-    )
+    alpha = as_probability(alpha)
+    if horizon is not None:
+        horizon = as_count(horizon, f"horizon (window {longest})", scanner.span)
+    if arl is not None:
+        arl = as_real(arl, f"arl (window {longest})", _WINDOWS_PER_RUN * longest)
+    target = Target(scanner, alpha, horizon, arl)
     if target.row_rate < _RAREST:
         asked = f"arl={arl:g} is too long" if arl else f"alpha={alpha:g} is too small"
         raise ValueError(
@@ -98,41 +124,3 @@ def as_target(
             f"resolve no fewer than {_RAREST:g}"
         )
     return target
-
-
-def _scanner(
-    scan: str,
-    windows: int | Iterable[int] | None,
-    horizon: int | None,
-    arl: float | None,
-    reference: float,
-) -> Scanner:
-    if scan == "multiscale":
-        if windows is not None:
-            raise ValueError(f"scan='multiscale' chooses its own windows, got windows={windows!r}")
-        if arl is None:
-            rows = min(reference / 2, as_count(horizon, "horizon", FEWEST_ROWS))
-        else:
-            # A change that takes longer than this to show is hardly told from a false alarm.
-            rows = min(reference / 2, max(FEWEST_ROWS, as_real(arl, "arl", 2 * FEWEST_ROWS) / 5))
-        if rows < FEWEST_ROWS:
-            raise ValueError(
-                f"reference needs at least {2 * FEWEST_ROWS} rows for this scan, got {reference}"
-            )
-        # Once it is winsorised, one row alone is never evidence.
-        parts = RIGHT_PARTS if reference == math.inf else RIGHT_PARTS[1:]
-        return Multiscale(tuple(n for n in parts if 2 * n <= rows))
-    if scan != "centred":
-        raise ValueError(f"scan must be 'centred' or 'multiscale', got {scan!r}")
-    if windows is None:
-        if reference == math.inf:
-            raise TypeError("give windows, such as [10, 20, 40], or scan='multiscale'")
-        span = as_count(horizon, "horizon", 4) if arl is None else as_real(arl, "arl", 8) * 0.75
-        windows = default_windows(min(reference / 2.5, span))
-    return Centred(as_windows(windows))
-
-
-def default_windows(rows: float) -> tuple[int, ...]:
-    """Up to three windows that double. The last is about a quarter of `rows`, up to 100."""
-    longest = max(2, int(min(100, max(rows / 4, min(rows / 3, 15)))))
-    return (*(n for n in (longest // 4, longest // 2) if n >= 5), longest)

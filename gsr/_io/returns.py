@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from gsr._io.frames import as_pandas, direction_of
-from gsr._io.table import as_rows, labels_of, place_name
+from gsr._io import frames
+from gsr._io.table import checked_table
 
 
 def log_returns(prices: Any) -> Any:
@@ -26,27 +26,28 @@ def log_returns(prices: Any) -> Any:
     >>> log_returns([100, 110, 99]).round(3)
     array([ 0.095, -0.105])
     """
-    prices = as_pandas(prices)
-    rows = as_rows(prices, "prices", 2)
-    index, columns = labels_of(prices)
+    prices = frames.as_pandas(prices)
+    table = checked_table(prices, "prices", 2)
+    rows = table.floats()
     if (rows <= 0).any():
-        row, column = np.argwhere(rows <= 0)[0].tolist()
+        position = tuple(np.argwhere(rows <= 0)[0].tolist())
         raise ValueError(
-            f"prices must be positive, got {rows[row, column]:g} at "
-            f"{place_name((row, column), index, columns)}; correct it or leave that column out, "
-            "and take no log returns of values that are returns already"
+            f"prices must be positive, got {rows[position]:g} at {table.place(position)}; correct "
+            "it or leave that column out, and take no log returns of values that are returns "
+            "already"
         )
-    returns = np.diff(np.log(rows), axis=0)
-    if index is None:
-        return returns[:, 0] if np.ndim(prices) == 1 else returns
-
-    import pandas as pd
-
-    if direction_of(prices) < 1:
+    if frames.direction_of(prices) < 1:
         raise ValueError(
             "prices must be in order of date, oldest first; sort them by date, "
             "as sort_index() does with a DatetimeIndex"
         )
-    if prices.ndim == 1:
-        return pd.Series(returns[:, 0], index[1:], name=prices.name)
-    return pd.DataFrame(returns, index[1:], prices.columns)
+    returns = np.diff(np.log(rows), axis=0)
+    if table.labels is None:
+        return returns[:, 0] if table.is_series else returns
+
+    import pandas as pd
+
+    later_labels = table.labels[1:]
+    if table.is_series:
+        return pd.Series(returns[:, 0], later_labels, name=prices.name)
+    return pd.DataFrame(returns, later_labels, prices.columns)

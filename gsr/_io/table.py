@@ -1,111 +1,182 @@
-"""Turn what users pass into clean values, or say exactly what is wrong with it."""
+"""The door: whatever users pass becomes numbers here, once, or is refused with the reason."""
 
 import math
-from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gsr._io.frames import as_pandas
+from gsr._io import frames
 from gsr._types import Floats
 
-# Squares are summed over many rows, so they need headroom below float64's 1e308.
-LARGEST = 1e140
+# Squares are summed over many rows, so they need room within float64's 1e-308 to 1e308.
+SMALLEST, LARGEST = 1e-140, 1e140
 
 
-def labels_of(X: Any) -> tuple[Any, tuple[str, ...] | None]:
-    """Return the index and column names of a pandas object, and None for what is missing."""
-    if not hasattr(X, "iloc"):
-        return None, None
-    if X.ndim == 1:
-        return X.index, None if X.name is None else (str(X.name),)
-    return X.index, tuple(str(name) for name in X.columns)
+@dataclass(frozen=True)
+class Table:
+    """Real numbers, with whatever their rows and columns were called."""
+
+    values: NDArray[Any]
+    """Shape (rows, d). This may be the user's own array, of any real type: never write to it."""
+    labels: Any = None
+    """A pandas Index with a label for each row, or None."""
+    columns: tuple[str, ...] | None = None
+    """Each column's label as text, or None."""
+    is_series: bool = False
+    """Whether it came as one variable, with shape (rows,)."""
+
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        """The `columns`, unless they are only the 0, 1, 2, ... that pandas fills in."""
+        if self.columns is None or self.columns == position_labels(len(self.columns)):
+            return None
+        return self.columns
+
+    def floats(self) -> Floats:
+        """The values as float64, copied only if they have another type."""
+        return self.values.astype(float, copy=False)
+
+    def place(self, position: tuple[int, ...], first_row: int = 0) -> str:
+        """Where `values[position]` is, in words. The rows are numbered from `first_row`."""
+        if len(position) == 1:
+            return f"position {position[0]}"
+        *replicate, row, column = position
+        words = f"row {first_row + row}"
+        if self.labels is not None and str(self.labels[row]) != str(row):
+            words += f" ({self.labels[row]})"
+        words += f", column {column}"
+        if self.columns:
+            words += f" ({self.columns[column]!r})"
+        if replicate:
+            words = f"replicate {', '.join(map(str, replicate))}, {words}"
+        return words
+
+
+def position_labels(count: int) -> tuple[str, ...]:
+    """What pandas calls so many columns that have no names."""
+    return tuple(str(position) for position in range(count))
+
+
+def as_table(X: Any, name: str, least_rows: int) -> Table:
+    """`X` as a table of finite numbers, oldest row first. Messages call it `name`."""
+    return checked_table(frames.in_time_order(X, name), name, least_rows)
+
+
+def as_stack(X: Any, name: str, least_rows: int, *, oldest_first: bool = False) -> Floats:
+    """Finite numbers of shape (..., rows, d), in which any leading axes are replicates."""
+    if getattr(X, "ndim", 2) > 2:
+        X = np.asanyarray(X)
+    elif oldest_first:
+        X = frames.in_time_order(X, name)
+    else:
+        X = frames.as_pandas(X)
+    return checked_table(X, name, least_rows, replicates=True).floats()
 
 
 def as_numbers(X: Any, name: str) -> NDArray[Any]:
-    """Return `X` as a real numeric array, without a copy where it already is one."""
-    X = as_pandas(X)
-    if hasattr(X, "iloc"):
-        table = X.to_frame() if X.ndim == 1 else X
-        for column, dtype in table.dtypes.items():
-            if dtype.kind in "mMc":
-                raise ValueError(
-                    f"{name} must hold real numbers, but column {column!r} holds {dtype}; "
-                    "drop it, or make it the index"
-                )
-        plain = all(isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in table.dtypes)
-        X = X.to_numpy() if plain else X.astype(object).where(X.notna(), np.nan).to_numpy()
-        columns = labels_of(table)[1]
-    else:
-        columns = None
-    if np.ma.is_masked(X):
-        X = X.astype(float).filled(np.nan)
-    try:
-        array = np.asarray(X)
-    except ValueError as error:
-        raise ValueError(f"the rows of {name} must all have the same length") from error
-    if array.dtype.kind in "biuf":
-        return array
-    if array.dtype.kind not in "OUS" or array.ndim == 0:
-        got = type(X).__name__ if array.ndim == 0 else array.dtype
-        raise ValueError(f"{name} must be an array of real numbers, got {got}")
-    for place, value in np.ndenumerate(np.asarray(X, dtype=object)):
-        if isinstance(value, str | bytes | complex) or not hasattr(value, "__float__"):
-            where = place_name(place, None, columns)
-            raise ValueError(f"{name} must hold real numbers, got {value!r} at {where}")
-    return array.astype(float)
+    """`X` as a real array of any shape, which may hold NaN."""
+    return _unpack(frames.as_pandas(X), name).values
 
 
-def as_table(X: Any, name: str, least_rows: int, *, stacks: bool = False) -> NDArray[Any]:
-    """Return `X` with shape (rows, variables), or (..., rows, variables) if `stacks`."""
-    array = as_numbers(X, name)
-    if array.ndim == 0 or (array.ndim > 2 and not stacks) or 0 in array.shape[1:]:
-        raise ValueError(f"{name} must have shape (rows, variables), got shape {array.shape}")
-    if array.ndim == 1:
-        array = array[:, None]
-    if array.shape[-2] < least_rows:
+def as_one_row(row: Any, dim: int, names: tuple[str, ...]) -> Table:
+    """A table of one row, which may hold NaN. A stream expects `dim` variables of these `names`."""
+    row = frames.as_row(row, names)
+    unpacked = _unpack(row, "row")
+    values = np.atleast_1d(unpacked.values)
+    if values.ndim > 1:
         raise ValueError(
-            f"{name} needs at least {least_rows} rows, got {array.shape[-2]} "
+            f"row must have shape ({dim},), got shape {values.shape}; "
+            "give update one row at a time, or use detect"
+        )
+    # A row comes as a Series, whose labels name the variables.
+    columns = None if unpacked.labels is None else tuple(map(str, unpacked.labels))
+    return Table(values[None], columns=columns)
+
+
+def checked_table(X: Any, name: str, least_rows: int, *, replicates: bool = False) -> Table:
+    """From a pandas object or an array, in the order in which its rows stand."""
+    table = _unpack(X, name)
+    shape = table.values.shape
+    too_many_axes = len(shape) > 2 and not replicates
+    if len(shape) == 0 or too_many_axes or 0 in shape[1:]:
+        raise ValueError(f"{name} must have shape (rows, variables), got shape {shape}")
+    if len(shape) == 1:
+        table = Table(table.values[:, None], table.labels, table.columns, is_series=True)
+    rows = table.values.shape[-2]
+    if rows < least_rows:
+        raise ValueError(
+            f"{name} needs at least {least_rows} rows, got {rows} "
             "(rows are time, columns are variables)"
         )
-    return array
+    require_squarable(table, name)
+    return table
 
 
-def as_rows(X: Any, name: str, least_rows: int, *, stacks: bool = False) -> Floats:
-    """Like `as_table`, as float64, with every value checked."""
-    X = np.asarray(X) if stacks and hasattr(X, "dims") and len(X.dims) > 2 else as_pandas(X)
-    rows = as_table(X, name, least_rows, stacks=stacks).astype(float, copy=False)
-    require_finite(rows, name, *labels_of(X))
-    if rows.size and 0 < (largest := max(rows.max(), -rows.min())) < 1 / LARGEST:
-        raise ValueError(f"{name} is too small to square (at most {largest:g}); rescale it")
-    return rows
-
-
-def require_finite(
-    rows: Floats,
-    name: str,
-    index: Any = None,
-    columns: Sequence[str] | None = None,
-    first_row: int = 0,
-) -> None:
-    """Raise, naming its place, on the first value that is NaN, infinite or too large."""
-    if rows.size == 0 or (rows.min() >= -LARGEST and rows.max() <= LARGEST):
+def require_squarable(table: Table, name: str, first_row: int = 0) -> None:
+    """Raise if any value is NaN, infinite or too large to square, or if all are too small."""
+    if table.values.size == 0:
         return
-    *stack, row, column = np.argwhere(~(np.abs(rows) <= LARGEST))[0].tolist()
-    value = float(rows[(*stack, row, column)])
-    place = place_name((*stack, first_row + row, column), index, columns)
+    # A NaN anywhere makes both extremes NaN, which fails every comparison.
+    largest = max(float(table.values.max()), -float(table.values.min()))
+    if 0 < largest < SMALLEST:
+        raise ValueError(f"{name} is too small to square (at most {largest:g}); rescale it")
+    if largest <= LARGEST:
+        return
+    values = table.floats()
+    usable = np.abs(values) <= LARGEST
+    position = tuple(np.argwhere(~usable)[0].tolist())
+    value = float(values[position])
+    place = table.place(position, first_row)
     if math.isfinite(value):
         raise ValueError(f"{name} holds {value:g} at {place}, too large to square; rescale it")
     shown = "NaN" if math.isnan(value) else f"{value} (infinity)"
     raise ValueError(f"{name} holds {shown} at {place}; fill in the value or drop the row")
 
 
-def place_name(place: tuple[int, ...], index: Any, columns: Sequence[str] | None) -> str:
-    if len(place) == 1:
-        return f"position {place[0]}"
-    *stack, row, column = place
-    label = "" if index is None or str(index[row]) == str(row) else f" ({index[row]})"
-    name = f" ({columns[column]!r})" if columns else ""
-    replicate = f"replicate {', '.join(map(str, stack))}, " if stack else ""
-    return f"{replicate}row {row}{label}, column {column}{name}"
+def _unpack(X: Any, name: str) -> Table:
+    """The real numbers in a pandas object or an array, in its own shape. A gap becomes NaN."""
+    labels, columns = None, None
+    if hasattr(X, "iloc"):
+        labels, columns = X.index, _column_labels(X)
+        X = _pandas_values(X, name)
+    if np.ma.is_masked(X):
+        X = X.astype(float).filled(np.nan)
+    try:
+        array = np.asarray(X)
+    except ValueError as error:
+        raise ValueError(f"the rows of {name} must all have the same length") from error
+    if array.dtype.kind in "biuf":  # booleans, integers or floats
+        return Table(array, labels, columns)
+    if array.ndim == 0 or array.dtype.kind not in "OUS":  # objects or text
+        got = type(X).__name__ if array.ndim == 0 else array.dtype
+        raise ValueError(f"{name} must be an array of real numbers, got {got}")
+    cells = Table(np.asarray(X, dtype=object), columns=columns)
+    for position, value in np.ndenumerate(cells.values):
+        if isinstance(value, str | bytes | complex) or not hasattr(value, "__float__"):
+            place = cells.place(position)
+            raise ValueError(f"{name} must hold real numbers, got {value!r} at {place}")
+    return Table(array.astype(float), labels, columns)
+
+
+def _column_labels(X: Any) -> tuple[str, ...] | None:
+    """Those of a DataFrame, or the name of a Series if it has one."""
+    if X.ndim == 2:
+        return tuple(str(label) for label in X.columns)
+    return None if X.name is None else (str(X.name),)
+
+
+def _pandas_values(X: Any, name: str) -> NDArray[Any]:
+    """The cells of a DataFrame or Series as an array, with NaN for pandas' own missing values."""
+    dtypes = X.dtypes if X.ndim == 2 else X.to_frame().dtypes
+    for column, dtype in dtypes.items():
+        if dtype.kind in "mMc":  # durations, dates or complex numbers
+            looks_like = "" if dtype.kind == "c" else ", and looks like time"
+            raise ValueError(
+                f"{name} must hold real numbers, but column {column!r} holds {dtype}{looks_like}; "
+                "drop it, or make it the index"
+            )
+    if all(isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in dtypes):
+        return X.to_numpy()
+    return X.astype(object).where(X.notna(), np.nan).to_numpy()

@@ -1,1 +1,1 @@
-"""What real rows need first: scales, factors, autoregression and winsorising."""
+"""What a stream's rows need first: scales, factors, autoregression and winsorising."""

@@ -6,8 +6,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from gsr._io.frames import in_time_order
-from gsr._io.table import as_rows
+from gsr._io.table import as_table
 from gsr._noise.dependence import squared_products
 from gsr._noise.findings import Diagnosis
 from gsr._types import Floats
@@ -37,7 +36,7 @@ def diagnose(X: ArrayLike) -> Diagnosis:
     >>> round(report.effective_dimension), report.problems, report.recommended
     (2, ('scales',), 'detect')
     """
-    given = as_rows(in_time_order(X, "X"), "X", 20)
+    given = as_table(X, "X", 20).floats()
     spans = np.ptp(given, axis=0)
     if not spans.any():
         raise ValueError("every column of X is constant, so there is nothing to diagnose")

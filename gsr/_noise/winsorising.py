@@ -1,4 +1,8 @@
-"""Pull outlying rows in, to bounds that follow the stream."""
+"""Winsorising: pull outlying rows in, to bounds that follow the stream (Chapter 18).
+
+Fixed bounds would go blind once the stream had moved out of them. So the stream is cut into blocks,
+and each block sets the bounds for the next.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,97 +10,127 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gsr._theory.spanning import column_sums
 from gsr._types import Floats
 
 # Blocks are winsorised so many bytes at a time, which the processor's cache holds.
-_BATCH = 640_000
+_BATCH_BYTES = 640_000
 
 
 class Bounds(NamedTuple):
-    """A ball about `centre` (..., 1, d), and perhaps a box, for a row's largest entry."""
+    """A ball about `centre`, and perhaps a box. Leading axes hold the bounds of many blocks."""
 
     centre: Floats
+    """Shape (..., d)."""
     radius: Floats
-    side: Floats | None
+    """The most that a row's distance from the centre may be; shape (...)."""
+    half_side: Floats | None
+    """Likewise for each of its entries, or None if there is no box."""
 
     def holds(self, row: Floats) -> bool:
+        """Whether one `row` (d,) lies within the bounds of one block."""
         offsets = row - self.centre
-        if self.side is not None and (sizes := abs(offsets))[sizes.argmax()] > self.side:
-            return False
+        if self.half_side is not None:
+            sizes = abs(offsets)
+            if sizes[sizes.argmax()] > self.half_side:  # On one row, argmax is quicker than max.
+                return False
         return math.sqrt(offsets.dot(offsets)) <= float(self.radius)
 
     def pull(self, rows: Floats) -> Floats:
-        """Move outlying rows into the box, and then into the ball."""
+        """Move outlying `rows` (..., d) into the box, and then straight into the ball."""
         offsets = rows - self.centre
-        if self.side is not None:
-            offsets = offsets.clip(-self.side[..., None], self.side[..., None])
-        shrink = np.minimum(1, self.radius / np.sqrt(np.vecdot(offsets, offsets)))
-        return self.centre + offsets * shrink[..., None]
+        if self.half_side is not None:
+            limit = self.half_side[..., None]
+            offsets = offsets.clip(-limit, limit)
+        distances = np.sqrt(np.vecdot(offsets, offsets))
+        shrinkage = np.minimum(1, self.radius / distances)
+        return self.centre + offsets * shrinkage[..., None]
 
-    def at(self, place: Any) -> "Bounds":
-        centre, radius, side = self
-        return Bounds(centre[place], radius[place], None if side is None else side[place])
+    def select(self, index: Any) -> "Bounds":
+        """The bounds at this `index` into the leading axes."""
+        half_side = None if self.half_side is None else self.half_side[index]
+        return Bounds(self.centre[index], self.radius[index], half_side)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True)
 class Winsorising:
-    """Each block of rows sets the bounds of the next: fixed ones would go blind in a drift."""
+    """How a block of rows sets the bounds for the next."""
 
     block: int = 0
-    reach: float = np.inf
-    """How far from the centre a row may lie, in median distances."""
-    box: float | None = None
-    """Likewise for a row's largest entry."""
+    """The number of rows in a block."""
+    radius_factor: float = np.inf
+    """The ball's radius, over the median distance of the block's rows from their centre."""
+    box_factor: float | None = None
+    """The box's half side, over the median size of those rows' largest entry."""
     floor: float = 0
     """Neither bound is less than this."""
 
-    def bounds(self, rows: Floats, robust: bool = False) -> Bounds:
-        """Those that `rows` (..., m, d) set for a new row. A box always has a `robust` centre."""
-        m, first = rows.shape[-2], rows[..., :1, :]
-        # Subtracting a row first gives a constant block a radius of exactly 0, and so no bounds.
-        offsets = rows - first
-        if robust or self.box:
-            shift = _median(offsets.mT).mT
+    def bounds(self, rows: Floats, about_median: bool = False) -> Bounds:
+        """The bounds that blocks of `rows` (..., m, d) set, with leading axes (..., 1).
+
+        The centre is the rows' mean, or their median if that is asked for or there is a box.
+        """
+        m = rows.shape[-2]
+        # Subtracting a row first gives a constant block a spread of exactly 0.
+        origin = rows[..., :1, :]
+        offsets = rows - origin
+        if about_median or self.box_factor:
+            centre = _median(offsets.mT).mT
         else:
-            shift = np.einsum("...ij->...j", offsets)[..., None, :] / m
-        offsets -= shift
+            centre = column_sums(offsets)[..., None, :] / m
+        offsets -= centre
 
-        def bound(reach: float, squares: Floats) -> Floats:
-            # A new row lies further from the centre than those that the centre was fitted to.
-            typical = np.sqrt(_median(squares) * (m + 1) / (m - 1)).clip(self.floor / reach)
-            return reach * np.where(typical > 0, typical, np.inf)
+        radius = self._limit(self.radius_factor, np.vecdot(offsets, offsets))
+        half_side = None
+        if self.box_factor:
+            largest_entries = np.abs(offsets).max(axis=-1)
+            half_side = self._limit(self.box_factor, largest_entries**2)
+        return Bounds(origin + centre, radius, half_side)
 
-        side = bound(self.box, np.abs(offsets).max(axis=-1) ** 2) if self.box else None
-        return Bounds(first + shift, bound(self.reach, np.vecdot(offsets, offsets)), side)
+    def _limit(self, factor: float, squared_sizes: Floats) -> Floats:
+        """`factor` times the median size (..., m) of a block's rows. A constant block sets none."""
+        m = squared_sizes.shape[-1]
+        # From a mean of m rows, a new row's squared distance goes as m + 1, and theirs as m − 1.
+        typical = np.sqrt(_median(squared_sizes) * (m + 1) / (m - 1))
+        typical = typical.clip(self.floor / factor)
+        return factor * np.where(typical > 0, typical, np.inf)
 
-    def winsorise(self, rows: Floats) -> Floats:
+    def apply(self, rows: Floats) -> Floats:
         """Pull each of `rows` (..., length, d) within its bounds. The first block sets its own."""
-        *stack, length, dim = rows.shape
+        *replicates, length, dim = rows.shape
         if length < self.block:
             return rows
-        # Padding fills the last block, which sets no bounds.
-        blocks = np.empty((*stack, -(-length // self.block), self.block, dim), rows.dtype)
-        tamed = blocks.reshape(*stack, -1, dim)
-        tamed[..., :length, :], tamed[..., length:, :] = rows, rows[..., -1:, :]
+        count = math.ceil(length / self.block)
+        blocks = np.empty((*replicates, count, self.block, dim), rows.dtype)
+        result = blocks.reshape(*replicates, -1, dim)  # the same memory, as rows
+        result[..., :length, :] = rows
+        result[..., length:, :] = rows[..., -1:, :]  # Padding: the last block sets no bounds.
+
         # From the last back, so that each block sets its bounds before it is winsorised itself.
-        step = 1 + _BATCH // blocks[..., 0, :, :].nbytes
-        for end in range(blocks.shape[-3], 1, -step):
-            part = blocks[..., max(0, end - step - 1) : end, :, :]
-            _tame(part[..., 1:, :, :], self.bounds(part[..., :-1, :, :]))
-        _tame(first := blocks[..., :1, :, :], self.bounds(first, robust=True))
-        return tamed[..., :length, :]
+        batch_size = 1 + _BATCH_BYTES // blocks[..., 0, :, :].nbytes
+        for stop in range(count, 1, -batch_size):
+            start = max(1, stop - batch_size)
+            earlier = blocks[..., start - 1 : stop - 1, :, :]
+            _pull_in_place(blocks[..., start:stop, :, :], self.bounds(earlier))
+        first = blocks[..., :1, :, :]
+        _pull_in_place(first, self.bounds(first, about_median=True))
+        return result[..., :length, :]
 
 
-def _tame(blocks: Floats, bounds: Bounds) -> None:
+def _pull_in_place(blocks: Floats, bounds: Bounds) -> None:
+    """Winsorise `blocks` (..., m, d), each to its own `bounds`. Other rows keep every digit."""
     offsets = blocks - bounds.centre
-    beyond = np.sqrt(np.vecdot(offsets, offsets)) > bounds.radius
-    if bounds.side is not None:
-        beyond |= np.abs(offsets).max(axis=-1) > bounds.side
-    outside = np.nonzero(beyond)
-    blocks[outside] = bounds.at((*outside[:-1], 0)).pull(blocks[outside])
+    outlying = np.sqrt(np.vecdot(offsets, offsets)) > bounds.radius
+    if bounds.half_side is not None:
+        outlying |= np.abs(offsets).max(axis=-1) > bounds.half_side
+    places = np.nonzero(outlying)
+    *their_blocks, _ = places
+    their_bounds = bounds.select((*their_blocks, 0))
+    blocks[places] = their_bounds.pull(blocks[places])
 
 
 def _median(values: Floats) -> Floats:
     """Along the last axis, which is kept. Sorting a short one is quicker than `np.median`."""
-    ordered, m = np.sort(values), values.shape[-1]
+    m = values.shape[-1]
+    ordered = np.sort(values)
     return (ordered[..., (m - 1) // 2, None] + ordered[..., m // 2, None]) / 2

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gsr._noise.dependence import dependence
+from gsr._noise.dependence import dependence_score
 from gsr._offline.fit import VARIANCE, Fit
 from gsr._offline.wandering import PROMISED_PHI, creeps
 from gsr._warnings import (
@@ -42,14 +42,14 @@ def caveat(
             "serial dependence may pass for changes: many small steps in a row go the same way, "
             "as they would on a trend. If the plot shows one, remove it or scan differences"
         )
-    if dependence(fit.noise.innovations.standard(), longest) > _BEYOND_DOUBT:
+    if dependence_score(fit.noise.innovations.standard(), longest) > _BEYOND_DOUBT:
         return DependenceWarning(
             "serial dependence remains, so changes may be invented or missed: the rows still "
             f"follow one another after adjustment. Remove trends and cycles, or {_REMEDY}"
         )
     surprises = fit.surprises[VARIANCE][fit.surprises.argmax(axis=0) == VARIANCE]
     enough = _A_HINT if (surprises < -np.log(_DOUBTFUL_P)).any() else _BEYOND_CHANCE
-    if len(surprises) and dependence(fit.leftovers[:, -1:], longest) > enough:
+    if len(surprises) and dependence_score(fit.leftovers[:, -1:], longest) > enough:
         return VolatilityWarning(
             "serial dependence may make false alarms likelier than alpha: between the changes "
             f"found, the variance still swells and fades. To treat that as normal, {_REMEDY}"

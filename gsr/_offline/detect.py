@@ -1,6 +1,5 @@
-"""Find the changes in a whole table."""
+"""Find the changes in a whole table: by a search, or by a scan if there is a calibration."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -9,20 +8,22 @@ from numpy.typing import ArrayLike
 
 from gsr._arguments import as_count, as_windows
 from gsr._calibration.calibration import Calibration, as_calibration
-from gsr._calibration.columns import names_from
 from gsr._calibration.hindsight import Hindsight
-from gsr._calibration.resampling import Resampling, default_paths
-from gsr._calibration.target import as_target, default_windows
-from gsr._io.frames import in_time_order
-from gsr._io.table import as_rows, labels_of
+from gsr._calibration.resampling import SMALLEST_ALPHA, Resampling, default_paths
+from gsr._calibration.target import as_target
+from gsr._calibration.windows import default_windows
+from gsr._io.table import Table, as_table
 from gsr._offline.segment import SHORTEST_SEGMENT, segment
 from gsr._online.blocks import scan_table
 from gsr._report.change import Change
 from gsr._report.detection import Detection, Settings
+from gsr._report.summary import summarise
 from gsr._types import Seed
-from gsr._warnings import DataWarning
+from gsr._warnings import DataWarning, warn
 
-_ALPHA = 0.05
+_DEFAULT_ALPHA = 0.05
+# Fewer rows than two parts of four say next to nothing about a mean or a variance.
+_FEWEST_ROWS = 8
 
 
 def detect(
@@ -85,64 +86,88 @@ def detect(
     >>> result.segments()[["start", "end"]].to_numpy().tolist()
     [[0, 120], [120, 200]]
     """
-    X = in_time_order(X, "X")
-    index = labels_of(X)[0]
     settings: Settings
-    if calibration is not None:
-        fixed = as_calibration(calibration).windows
-        if alpha not in (None, _ALPHA, calibration.alpha) or (
-            windows is not None and windows is not fixed and as_windows(windows) != fixed
-        ):
-            raise ValueError(
-                f"the calibration fixes windows={fixed} and alpha={calibration.alpha:g}, got "
-                f"windows={windows!r} and alpha={alpha!r}; give those when calibrating"
-            )
-        if alpha not in (None, calibration.alpha):
-            message = (
-                f"alpha={alpha:g} is ignored: the calibration fixes it at {calibration.alpha:g}"
-            )
-            warnings.warn(message, DataWarning, stacklevel=2)
-        if n_changes is not None:
-            raise ValueError(
-                "n_changes is for a table on its own, but a calibration reports whatever crosses "
-                "its thresholds; give one or the other"
-            )
-        changes, settings = list(scan_table(X, calibration)), calibration
+    if calibration is None:
+        halves = None if windows is None else as_windows(windows)
+        table = as_table(X, "X", 2 * halves[-1] if halves else _FEWEST_ROWS)
+        alpha = _DEFAULT_ALPHA if alpha is None else alpha
+        changes, settings = _search(table, halves, alpha, n_changes, rng, progress)
     else:
-        alpha = _ALPHA if alpha is None else alpha
-        changes, settings = _on_its_own(X, windows, alpha, n_changes, rng, progress)
-    if index is not None:
+        settings = as_calibration(calibration)
+        _require_agreement(calibration, windows, alpha, n_changes)
+        table = as_table(X, "X", calibration.scanner.warm_up)
+        changes = list(scan_table(table, calibration))
+
+    if (labels := table.labels) is not None:
         changes = [
-            replace(change, label=index[change.index], detected_label=index[change.detected_at])
+            replace(change, label=labels[change.index], detected_label=labels[change.detected_at])
             for change in changes
         ]
-    return Detection(changes, settings, X)
+    return Detection(changes, settings, summarise(table, changes, settings.columns))
 
 
-def _on_its_own(
-    X: ArrayLike,
+def _require_agreement(
+    calibration: Calibration,
     windows: int | Iterable[int] | None,
+    alpha: float | None,
+    n_changes: int | None,
+) -> None:
+    """Refuse the settings of a search, unless they only repeat the calibration's."""
+    # A multiscale scan's own windows begin at 1, which `as_windows` would refuse.
+    other_windows = (
+        windows is not None
+        and windows is not calibration.windows
+        and as_windows(windows) != calibration.windows
+    )
+    other_alpha = alpha not in (None, calibration.alpha)
+    # Programs pass on the default alpha without meaning anything by it, so that is no error.
+    if other_windows or (other_alpha and alpha != _DEFAULT_ALPHA):
+        raise ValueError(
+            f"the calibration fixes windows={calibration.windows} and alpha={calibration.alpha:g}, "
+            f"got windows={windows!r} and alpha={alpha!r}; give those when calibrating"
+        )
+    if other_alpha:
+        message = f"alpha={alpha:g} is ignored: the calibration fixes it at {calibration.alpha:g}"
+        warn(DataWarning(message))
+    if n_changes is not None:
+        raise ValueError(
+            "n_changes is for a table on its own, but a calibration reports whatever crosses "
+            "its thresholds; give one or the other"
+        )
+
+
+def _search(
+    table: Table,
+    windows: tuple[int, ...] | None,
     alpha: float,
     n_changes: int | None,
     rng: Seed,
     progress: bool | None,
 ) -> tuple[list[Change], Hindsight]:
-    halves = None if windows is None else as_windows(windows)
-    rows, names = as_rows(X, "X", 2 * halves[-1] if halves else 8), names_from(labels_of(X)[1])
-    target = as_target("centred", halves or default_windows(len(rows)), alpha, len(rows), None)
-    now, later = map(np.random.default_rng, np.random.default_rng(rng).integers(2**63, size=2))
-    resampling = Resampling(target, default_paths(target.alpha), later, 1, progress)
+    """The changes in a table on its own, and the means to calibrate for the rows that follow."""
+    rows = table.floats()
+    length, dim = rows.shape
+    target = as_target("centred", windows or default_windows(length), alpha, length, None)
+    if target.alpha < SMALLEST_ALPHA:
+        raise ValueError(
+            f"alpha={target.alpha:g} is too small for a search, which rests on shuffles; "
+            f"it must be at least {SMALLEST_ALPHA:g}"
+        )
+    # The calibration is learnt later, if at all, so it gets a generator of its own.
+    search_seed, calibration_seed = np.random.default_rng(rng).integers(2**63, size=2)
     changes, caveat = segment(
         rows,
-        names or range(rows.shape[1]),
-        narrowest=2 * halves[0] if halves else min(2 * SHORTEST_SEGMENT, len(rows)),
+        table.names or range(dim),
+        narrowest=2 * windows[0] if windows else min(2 * SHORTEST_SEGMENT, length),
         windows=target.scanner.windows,
         alpha=target.alpha,
         n_changes=None if n_changes is None else as_count(n_changes, "n_changes", 0),
-        rng=now,
+        rng=np.random.default_rng(search_seed),
         progress=progress,
     )
     if caveat:
-        warnings.warn(caveat, stacklevel=3)
-    edges = np.array([0, *(change.index for change in changes), len(rows)])
-    return changes, Hindsight(rows.copy(), edges, names, resampling)
+        warn(caveat)
+    edges = np.array([0, *(change.index for change in changes), length])
+    generator = np.random.default_rng(calibration_seed)
+    resampling = Resampling(target, default_paths(target.alpha), generator, 1, progress)
+    return changes, Hindsight(rows.copy(), edges, table.names, resampling)

@@ -5,17 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gsr._offline.chi_squared import SMALLEST_P, ChiSquared, f_to_chi_squared, without_skew
 from gsr._offline.hampel import step_proof_scale
 from gsr._offline.residuals import TINY, Residuals
 from gsr._scans.running import between_squares
-from gsr._theory.splits import (
-    SMALLEST_P,
-    ChiSquared,
-    effective_length,
-    f_to_chi_squared,
-    variance_gain,
-    without_skew,
-)
+from gsr._theory.splits import effective_length, variance_gain
 from gsr._types import Floats, Positions
 
 # A change is the best of many splits, by the best of three tests. Among n rows, simulation shows

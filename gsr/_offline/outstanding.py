@@ -3,10 +3,10 @@
 import numpy as np
 import scipy
 
+from gsr._offline.chi_squared import ChiSquared
 from gsr._offline.fit import FEW, Fit, Test, looks
 from gsr._offline.residuals import FURTHEST, TINY
 from gsr._scans.running import between_squares, running_sums
-from gsr._theory.splits import ChiSquared
 from gsr._types import Floats, Positions
 
 # A jump is judged on this many rows either side, and must be so many times the ninth decile.

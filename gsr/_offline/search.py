@@ -5,10 +5,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from gsr._offline.chi_squared import ChiSquared
 from gsr._offline.fit import VARIANCE, Fit
 from gsr._offline.seeded import SeededSplits, candidate_score, three_scores
 from gsr._scans.running import between_squares
-from gsr._theory.splits import ChiSquared, effective_length
+from gsr._theory.splits import effective_length
 from gsr._types import Floats, Positions
 
 _MOST_ROUNDS = 3

@@ -3,8 +3,9 @@
 import numpy as np
 import scipy
 
+from gsr._offline.chi_squared import ChiSquared
 from gsr._scans.running import between_squares, running_sums
-from gsr._theory.splits import ChiSquared, effective_length
+from gsr._theory.splits import effective_length
 from gsr._types import Floats, Positions
 
 # Each length is twice the last, and each interval starts a quarter of its length after the last.

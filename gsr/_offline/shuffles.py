@@ -5,9 +5,9 @@ import math
 import numpy as np
 import scipy
 
+from gsr._offline.chi_squared import ChiSquared
 from gsr._offline.residuals import TINY, Residuals
 from gsr._offline.seeded import SeededSplits, three_scores
-from gsr._theory.splits import ChiSquared
 from gsr._types import Floats
 
 # Any number of shuffles holds the level. More make the answer depend less on the seed, so there

@@ -2,13 +2,10 @@
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from gsr._offline.fit import Fit
 from gsr._offline.residuals import TINY, Residuals
-from gsr._types import Floats, Positions
-
-Flags = NDArray[np.bool_]
+from gsr._types import Flags, Floats, Positions
 
 # A variable wanders if its φ is above the first, and clearly above the second, up to which the
 # level is promised.

@@ -1,1 +1,1 @@
-"""Has this stream just changed? Screen each row, decide on the doubtful ones, place the change."""
+"""Has this stream just changed? Screen each row, decide on those that pass, place the change."""

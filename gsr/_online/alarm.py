@@ -1,24 +1,25 @@
-"""The decision at one row: for a centred scan the paper's Algorithm 2, straight from the rows.
+"""The decision at one row. For a centred scan, its alarms are those of the paper's Algorithm 2.
 
 Both `detect` and `Detector` use running sums only to find the rows worth asking about. The
-answer always comes from here, which is why the two agree to the last digit.
+answer always comes from here, straight from the rows, which is why the two agree to the last digit.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from gsr._calibration.calibration import Calibration
-from gsr._online.locate import best_split, restore_runs
+from gsr._online.locate import Estimate, best_split
 from gsr._report.change import Change
 from gsr._report.measure import measure
 from gsr._scans.running import between_squares
-from gsr._scans.scanner import SPARSE
-from gsr._types import Floats, Kind
+from gsr._scans.scanner import SPARSE, Crossing
+from gsr._types import Floats
 
-# An alarm need not wait once one kind of change leads the other by so much deviance.
-_CLEAR_LEAD = 6
+# An alarm need not wait once one kind of change fits better by so much deviance: odds of 20 to 1.
+_CLEAR_MARGIN = 6
+
+Variables = slice | list[int]
 
 
 def decide(
@@ -26,61 +27,95 @@ def decide(
     rows: Floats,
     row: int,
     names: Sequence[str] | None,
-    last: bool = False,
+    may_wait: bool = True,
 ) -> Change | None:
-    """Report a change if `row` raises an alarm. `rows` run from its `first_row_needed` to it.
+    """Report a change if the stream's row number `row` raises an alarm.
 
-    If it is the `last` row, the alarm does not wait for more.
+    `rows` (count, d) run from that row's `first_row_needed` up to it. A row or two may not show
+    whether the mean or the variance changed, so an alarm `may_wait` for the next rows.
     """
-    scanner, adjusted = calibration.scanner, calibration.adjustment().adjust(rows)
-    # An alarm has been waiting since the oldest of the last few rows at which a test crossed.
-    for waited in range(scanner.patience, -1, -1):
-        if crossings := list(calibration.crossings(adjusted[: max(0, len(adjusted) - waited)])):
-            break
-    else:
+    scanner, adjustment = calibration.scanner, calibration.adjustment
+    adjusted = adjustment.adjust(rows)
+    crossings, waited = _oldest_crossings(calibration, adjusted)
+    if not crossings:
         return None
-    count, widest = min(len(adjusted), scanner.span), crossings[-1].window
-    earliest = max(2, count - waited - scanner.rows_needed(widest) + 1)
-    columns: Any = slice(None)
+
+    # The change is placed among the scan's latest rows, within the widest window that crossed.
+    recent = adjusted[-scanner.span :]
+    count = len(recent)
+    rows_at_crossing = count - waited
+    widest = crossings[-1].window
+    earliest = max(2, rows_at_crossing - scanner.rows_needed(widest) + 1)
+    variables: Variables = slice(None)
     if all(crossing.test == SPARSE for crossing in crossings):
         # The noise of the other variables would drown the one that moved.
-        columns = [between_squares(adjusted[-count:], np.array([count - waited - widest])).argmax()]
-    split, kind, lead, recent = _locate(calibration, rows, count, earliest, columns)
-    # A row or two can raise an alarm, but may not show whether the mean or the variance changed.
-    if lead < _CLEAR_LEAD and max(waited, count - split - 1) < scanner.patience and not last:
+        left_length = np.array([rows_at_crossing - widest])
+        variables = [int(between_squares(recent, left_length).argmax())]
+    estimate, evidence = _locate(calibration, rows, count, earliest, variables)
+
+    rows_after_change = count - estimate.split - 1
+    has_waited_enough = max(waited, rows_after_change) >= scanner.longest_wait
+    if may_wait and not has_waited_enough and estimate.margin < _CLEAR_MARGIN:
         return None
-    window, test, value, threshold, _ = crossings[0]
-    first = row + 1 - count
+
+    first_row = row + 1 - count
+    first_crossing = crossings[0]
+    before, after = evidence[: estimate.split], evidence[estimate.split :]
     return Change(
-        index=first + split,
-        kind=kind,
+        index=first_row + estimate.split,
+        kind=estimate.kind,
         detected_at=row,
-        p_value=min(calibration.scan_p_value(c.window, c.test, c.comparable) for c in crossings),
-        window=window,
-        statistic=scanner.tests[test],
-        value=float(value),
-        threshold=float(threshold),
-        interval=(first + earliest, row),
-        **measure(recent[:split], recent[split:], kind, names or range(calibration.dim)),
+        p_value=min(calibration.p_value(crossing) for crossing in crossings),
+        window=first_crossing.window,
+        statistic=scanner.tests[first_crossing.test],
+        value=float(first_crossing.value),
+        threshold=float(first_crossing.threshold),
+        interval=(first_row + earliest, row),
+        **measure(before, after, estimate.kind, names or range(calibration.dim)),
     )
 
 
+def _oldest_crossings(calibration: Calibration, adjusted: Floats) -> tuple[list[Crossing], int]:
+    """The crossings at the oldest row whose alarm may still be waiting, and how long it has."""
+    for waited in range(calibration.scanner.longest_wait, -1, -1):
+        rows_then = max(0, len(adjusted) - waited)
+        if crossings := list(calibration.crossings(adjusted[:rows_then])):
+            return crossings, waited
+    return [], 0
+
+
 def _locate(
-    calibration: Calibration, rows: Floats, count: int, earliest: int, columns: Any
-) -> tuple[int, Kind, float, Floats]:
-    """The `best_split` of the last `count` rows, and those rows as the change shows in them."""
-    adjustment = calibration.adjustment()
-    if leap := adjustment.leapt(rows):
-        return count - 2, leap, np.inf, adjustment.standardise(rows[-count:])
+    calibration: Calibration, rows: Floats, count: int, earliest: int, variables: Variables
+) -> tuple[Estimate, Floats]:
+    """Place the change among the last `count` rows, from split `earliest` on, by these `variables`.
+
+    Also return those rows in the form in which its size is measured: standardised for a shift, and
+    whitened for a change of variance. Chapter 19 has the reason for each step.
+    """
+    adjustment = calibration.adjustment
+    if kind := adjustment.jump_kind(rows):
+        return Estimate(count - 2, kind, np.inf), adjustment.standardise(rows[-count:])
+
     rows = adjustment.without_spikes(rows)
-    whitened = adjustment.whiten(rows)
-    recent = restore_runs(adjustment.winsorise(whitened), whitened)[-count:, columns]
     standard = adjustment.standardise(rows[-count:])
-    split, kind, lead = best_split(recent, earliest, robust=calibration.scanner.long_past)
-    if kind == "var_up":
+    whitened = adjustment.whiten(rows)
+    judged = _with_runs_restored(adjustment.winsorise(whitened), whitened)[-count:, variables]
+    estimate = best_split(judged, earliest, heavy_tails=calibration.scanner.long_past)
+
+    if estimate.kind == "var_up":
         # An autoregression takes `lags` rows to settle after a shift, which looks like variance.
-        settled = np.delete(recent, slice(split, split + adjustment.lags), axis=0)
-        settled = settled if len(settled) > split + 1 else standard[:, columns]
-        if best_split(settled, split)[:2] == (split, "mean"):
-            kind = "mean"
-    return split, kind, lead, standard if kind == "mean" else whitened[-count:]
+        split = estimate.split
+        settled = np.delete(judged, slice(split, split + adjustment.lags), axis=0)
+        if len(settled) < split + 2:  # Too few new rows are left, so do without the filter.
+            settled = standard[:, variables]
+        second_look = best_split(settled, split)
+        if second_look.split == split and second_look.kind == "mean":
+            estimate = Estimate(split, "mean", estimate.margin)
+    return estimate, standard if estimate.kind == "mean" else whitened[-count:]
+
+
+def _with_runs_restored(winsorised: Floats, original: Floats) -> Floats:
+    """Undo winsorising beside any row that was pulled in: a run of outliers is the change."""
+    pulled_in = np.pad((winsorised != original).any(axis=1), 1)
+    beside_one = pulled_in[:-2] | pulled_in[2:]
+    return np.where(beside_one[:, None], original, winsorised)

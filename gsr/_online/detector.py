@@ -1,6 +1,5 @@
 """Watch a stream, one row at a time."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,11 +7,10 @@ from numpy.typing import ArrayLike
 
 from gsr._calibration import storage
 from gsr._calibration.calibration import Calibration, as_calibration, from_fields, to_fields
-from gsr._calibration.columns import column_order, names_from
-from gsr._io.frames import as_row
-from gsr._io.table import LARGEST, as_numbers, require_finite
+from gsr._io.table import LARGEST, SMALLEST, Table, as_one_row, require_squarable
 from gsr._online.alarm import decide
-from gsr._online.screen import screen_for
+from gsr._online.columns import column_order
+from gsr._online.lookout import Lookout
 from gsr._report.change import Change
 from gsr._types import Floats
 
@@ -44,18 +42,29 @@ class Detector:
 
     def __init__(self, calibration: Calibration) -> None:
         self._calibration = as_calibration(calibration)
-        # The state is the rows, in a ring with one place to spare, and the position: the first
-        # row since the last alarm, and the next row. Everything else can be rebuilt from those.
+        # The state is the recent rows and the position. The lookout can be rebuilt from those.
+        # Row k lies at k modulo the ring's length. One place is spare, so that an update which is
+        # interrupted has overwritten nothing that is needed.
         self._ring: list[Any] = [None] * (calibration.most_rows_needed() + 1)
-        self._position = 0, 0
-        self._watch: _Watch | None = None
+        self._position = 0, 0  # the first row since the last alarm, and the next row
+        self._lookout: Lookout | None = None
+
+    def __copy__(self) -> "Detector":
+        """A detector that goes on independently. Stored rows never change, so they are shared."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        twin._ring = list(self._ring)
+        twin._lookout = None
+        return twin
 
     def __repr__(self) -> str:
-        c, (start, seen) = self._calibration, self._position
+        c = self._calibration
+        start, seen = self._position
         target = f"arl={c.arl:g}" if c.arl else f"alpha={c.alpha:g}, horizon={c.horizon}"
+        last_alarm = f"row {start - 1}" if start else "none"
         return (
             f"<Detector: dim={c.dim}, scan={c.scan!r}, windows={c.windows}, {target}, "
-            f"rows_seen={seen}, last alarm: {f'row {start - 1}' if start else 'none'}>"
+            f"rows_seen={seen}, last alarm: {last_alarm}>"
         )
 
     @property
@@ -82,21 +91,24 @@ class Detector:
             For NaN, infinity or a wrong shape. The detector is then as it was, and likewise
             after an interrupt.
         """
-        values, names = self._checked(row)
+        values, names = self._as_values(row)
+        self._require_squarable(values, names)
         start, seen = self._position
         try:
-            watch = self._watch = self._watch or _Watch(self._calibration, self._rows(start, seen))
+            if self._lookout is None:
+                self._lookout = Lookout(self._calibration, self._rows(start, seen))
             self._ring[seen % len(self._ring)] = values
             change = None
-            if watch.push(values):
+            if self._lookout.push(values):
                 change = decide(self._calibration, self._rows(start, seen + 1), seen, names)
             if change:
-                self._position, self._watch = (seen + 1, seen + 1), None
+                self._position = seen + 1, seen + 1  # Forget the past.
+                self._lookout = None
             else:
                 self._position = start, seen + 1
             return change
         except BaseException:  # such as Ctrl-C: the caller has no answer, so the row never came
-            self._position, self._watch = (start, seen), None
+            self._position, self._lookout = (start, seen), None
             raise
 
     def save(self, path: storage.PathLike) -> None:
@@ -111,52 +123,49 @@ class Detector:
         return storage.load(path, "Detector", _restored)
 
     def _rows(self, start: int, seen: int) -> Floats:
-        """The rows that a decision needs, once `seen` rows have come."""
-        needed = range(self._calibration.first_row_needed(start, seen - 1), seen)
-        rows = [self._ring[row % len(self._ring)] for row in needed]
+        """The rows (count, d) that a decision needs, once `seen` rows have come."""
+        needed = _row_numbers(self._calibration, start, seen)
+        rows = [self._ring[number % len(self._ring)] for number in needed]
         return np.array(rows).reshape(len(rows), self._calibration.dim)
 
-    def _checked(self, row: Any) -> tuple[Floats, tuple[str, ...] | None]:
-        """Return a private float64 copy of the row, and the names of its variables."""
+    def _as_values(self, row: Any) -> tuple[Floats, tuple[str, ...] | None]:
+        """A float64 copy of the row in the calibration's order, and its variables' names."""
         dim, names = self._calibration.dim, self._calibration.columns
-        if type(row) is not np.ndarray or row.shape != (dim,) or row.dtype.kind != "f":
-            row = as_row(row, names or ())
-            given = names_from(row.index) if hasattr(row, "iloc") and row.ndim == 1 else None
-            row = np.atleast_1d(as_numbers(row, "row"))
-            order = column_order(self._calibration, given)
-            if row.shape != (dim,):
-                hint = "; give update one row at a time, or use detect" if row.ndim > 1 else ""
-                raise ValueError(f"row must have shape ({dim},), got shape {row.shape}{hint}")
-            row, names = row[order], names or given
-        values = row.astype(float)
-        # One product stands in for a test of each value: NaN and infinity both fail it.
-        if not np.vdot(values, values) <= LARGEST**2:
-            require_finite(values[None], "the stream", None, names, self.rows_seen)
-        return values, names
+        if type(row) is np.ndarray and row.shape == (dim,) and row.dtype.kind == "f":
+            return row.astype(float), names  # the usual case, which must be quick
+        table = as_one_row(row, dim, names or ())
+        order = column_order(self._calibration, table)
+        [values] = table.values
+        if len(values) != dim:
+            raise ValueError(f"row must have shape ({dim},), got shape {values.shape}")
+        return values[order].astype(float), names or table.names
+
+    def _require_squarable(self, values: Floats, names: tuple[str, ...] | None) -> None:
+        """Refuse what :func:`detect` would, at the cost of one product for an ordinary row."""
+        squared_length = np.vdot(values, values)
+        start, seen = self._position
+        if not squared_length <= LARGEST**2:  # NaN fails this too.
+            require_squarable(Table(values[None], columns=names), "the stream", first_row=seen)
+        elif squared_length < SMALLEST**2 and start == 0 and values.any():
+            # One tiny row is as good as 0. It is a stream of nothing else that cannot be judged.
+            rows = np.vstack([self._rows(start, seen), values])
+            require_squarable(Table(rows), "the stream")
 
 
-class _Watch:
-    """Adjust and screen each row. A doubt lasts as long as an alarm may wait."""
-
-    def __init__(self, calibration: Calibration, rows: Floats) -> None:
-        self._adjust, self._screen = calibration.adjustment().stream(), screen_for(calibration)
-        self._patience, self._quiet = calibration.scanner.patience, math.inf
-        for row in rows:
-            self.push(row)
-
-    def push(self, row: Floats) -> bool:
-        for ready in self._adjust(row):
-            self._quiet = 0 if self._screen.push(ready) else self._quiet + 1
-        return self._quiet <= self._patience
+def _row_numbers(calibration: Calibration, start: int, seen: int) -> range:
+    """The rows that the latest decision depends on, in a scan that began at `start`."""
+    return range(calibration.first_row_needed(start, seen - 1), seen)
 
 
 def _restored(fields: storage.Fields) -> Detector:
-    detector = Detector(from_fields(fields))
-    rows, (start, seen) = fields["rows"], (fields["start"], fields["rows_seen"])
-    needed = range(detector.calibration.first_row_needed(start, seen - 1), seen)
-    if rows.shape != (len(needed), detector.calibration.dim):
+    """Undo `Detector.save`."""
+    calibration = from_fields(fields)
+    start, seen = fields["start"], fields["rows_seen"]
+    needed = _row_numbers(calibration, start, seen)
+    if fields["rows"].shape != (len(needed), calibration.dim):
         raise ValueError("its rows do not match its position in the stream")
-    for number, row in zip(needed, rows, strict=True):
+    detector = Detector(calibration)
+    for number, row in zip(needed, fields["rows"], strict=True):
         detector._ring[number % len(detector._ring)] = row
     detector._position = start, seen
     return detector

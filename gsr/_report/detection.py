@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gsr._calibration.calibration import Calibration
-from gsr._calibration.columns import names_from
 from gsr._calibration.hindsight import Hindsight
-from gsr._io.table import as_table, labels_of
 from gsr._report.change import Change
+from gsr._report.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,12 +22,12 @@ Settings = Calibration | Hindsight
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """What :func:`detect` found."""
+    """What :func:`detect` found. It stays as it is, whatever later happens to the table."""
 
     changes: list[Change]
     """The changes in order of time; empty if there are none."""
     settings: Settings = field(repr=False)
-    _data: Any = field(repr=False)
+    _summary: Summary = field(repr=False)
 
     @cached_property
     def calibration(self) -> Calibration:
@@ -46,8 +44,8 @@ class Detection:
         """
         import pandas as pd
 
-        names = [f.name for f in fields(Change) if f.compare]
-        if labels_of(self._data)[0] is not None:
+        names = [f.name for f in fields(Change) if f.compare]  # all but the two labels
+        if self._summary.labels is not None:
             names = ["label", "detected_label", *names]
         return pd.DataFrame([vars(change) for change in self.changes], columns=names)
 
@@ -75,16 +73,16 @@ class Detection:
         """
         import pandas as pd
 
-        table, index = as_table(self._data, "X", 1), labels_of(self._data)[0]
-        starts, ends = np.transpose(list(pairwise(self._edges())))
+        summary = self._summary
+        starts, ends = summary.edges[:-1], summary.edges[1:]
         places = {"start": starts, "end": ends}
-        if index is not None:
-            places |= {"start_label": index[starts], "end_label": index[ends - 1]}
-        parts = pd.DataFrame(table, dtype=float).groupby(np.repeat(starts, ends - starts))
-        figures = np.stack([parts.mean(), parts.std()], axis=-1).reshape(len(starts), -1)
-        names = self._names() or range(table.shape[1])
-        columns = [f"{figure}_{name}" for name in names for figure in ("mean", "sd")]
-        return pd.concat([pd.DataFrame(places), pd.DataFrame(figures, columns=columns)], axis=1)
+        if summary.labels is not None:
+            places["start_label"] = summary.labels[starts]
+            places["end_label"] = summary.labels[ends - 1]
+        names = summary.names or range(summary.means.shape[1])
+        headings = [f"{figure}_{name}" for name in names for figure in ("mean", "sd")]
+        figures = np.stack([summary.means, summary.sds], axis=-1).reshape(len(starts), -1)
+        return pd.concat([pd.DataFrame(places), pd.DataFrame(figures, columns=headings)], axis=1)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the variables that changed most, one above another, with a line at each change.
@@ -98,10 +96,4 @@ class Detection:
         """
         from gsr._report.picture import draw_overview
 
-        return draw_overview(self._data, self.changes, self._edges(), self._names(), ax)
-
-    def _edges(self) -> list[int]:
-        return [0, *(change.index for change in self.changes), len(self._data)]
-
-    def _names(self) -> tuple[str, ...] | None:
-        return names_from(labels_of(self._data)[1]) or self.settings.columns
+        return draw_overview(self._summary, self.changes, ax)

@@ -1,36 +1,56 @@
-"""How large a change is, and which variables carry it."""
+"""How large a change is, and which variables carry it (Chapter 19)."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from gsr._types import Floats
+from gsr._types import Floats, Kind
 
+# A report names no more variables than a reader can take in.
 _MOST_VARIABLES = 5
 
 
-def measure(before: Floats, after: Floats, kind: str, names: Sequence[str | int]) -> dict[str, Any]:
-    """The `size`, `variables`, `shares` and `directions` of a :class:`Change`."""
-    before, after = before - before[0], after - before[0]
+def measure(
+    before: Floats, after: Floats, kind: Kind, names: Sequence[str | int]
+) -> dict[str, Any]:
+    """The `size`, `variables`, `shares` and `directions` of a change between two sets of rows."""
+    # Subtracting a row first gives a constant variable a variance of exactly 0.
+    origin = before[0]
+    before, after = before - origin, after - origin
     gap = after.mean(axis=0) - before.mean(axis=0)
-    old, new = before.var(axis=0, ddof=1), gap**2
-    if len(after) > 1:
-        new = (after - after[0]).var(axis=0, ddof=1)
+    old_variances = before.var(axis=0, ddof=1)
+    # A single new row has no variance, so its squared gap stands in.
+    new_variances = (after - after[0]).var(axis=0, ddof=1) if len(after) > 1 else gap**2
+
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        if kind != "mean":
-            size, parts = new.sum() / old.sum(), new - old if kind == "var_up" else old - new
+        if kind == "mean":
+            freedom = [len(before) - 1, len(after) - 1]
+            pooled = np.average([old_variances, new_variances], axis=0, weights=freedom)
+            size = _shift_size(gap, pooled, len(before), len(after))
+            moves, contributions = gap, gap**2
         else:
-            pooled = np.average([old, new], axis=0, weights=[len(before) - 1, len(after) - 1])
-            # Noise alone lengthens the gap, by an amount that grows with the dimension.
-            noise = pooled.sum() * (1 / len(before) + 1 / len(after))
-            live = max(1, np.count_nonzero(pooled))
-            size, parts = np.sqrt(max(0, gap @ gap - noise) * live / pooled.sum()), gap**2
-    parts, moves = parts.clip(0), gap if kind == "mean" else new - old
-    largest = [j for j in np.argsort(-parts, kind="stable")[:_MOST_VARIABLES].tolist() if parts[j]]
+            size = new_variances.sum() / old_variances.sum()
+            moves = new_variances - old_variances
+            contributions = (moves if kind == "var_up" else -moves).clip(0)
+
+    ranked = np.argsort(-contributions, kind="stable")[:_MOST_VARIABLES].tolist()
+    leaders = [j for j in ranked if contributions[j] != 0]
     return {
         "size": 0.0 if np.isnan(size) else float(size),
-        "variables": tuple(names[j] for j in largest),
-        "shares": tuple((parts[largest] / parts.sum()).tolist()),
-        "directions": tuple(1 if moves[j] > 0 else -1 for j in largest),
+        "variables": tuple(names[j] for j in leaders),
+        "shares": tuple((contributions[leaders] / contributions.sum()).tolist()),
+        "directions": tuple(1 if moves[j] > 0 else -1 for j in leaders),
     }
+
+
+def _shift_size(gap: Floats, variances: Floats, left: int, right: int) -> float:
+    """Estimate ‖δ‖/σ from the `gap` (d,) between the means of `left` and `right` rows.
+
+    Noise alone lengthens the gap: E‖g‖² = ‖δ‖² + dσ² (1 / left + 1 / right). So that is taken off.
+    """
+    total_variance = variances.sum()
+    noise = total_variance * (1 / left + 1 / right)
+    squared_shift = max(0, gap @ gap - noise)
+    varying = max(1, int(np.count_nonzero(variances)))
+    return np.sqrt(squared_shift * varying / total_variance)

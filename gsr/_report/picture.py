@@ -9,41 +9,26 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gsr._io.table import as_table, labels_of
 from gsr._report.change import Change
+from gsr._report.summary import Summary
+from gsr._types import Positions
 from gsr.plots import GREY, KIND_STYLES, ORANGE
 
-_MOST_TRACES = 6
+# A longer name would squeeze the plot.
 _LONGEST_NAME = 24
-_MEAN_STYLE: dict[str, Any] = {"color": ORANGE, "linewidth": 1.3}
+# Traces lie 1 apart. With this many of its largest deviations to the unit, two just touch.
+_DEVIATIONS_PER_UNIT = 1.8
 
 
-def draw_overview(
-    X: Any, changes: list[Change], edges: list[int], names: tuple[str, ...] | None, ax: Axes | None
-) -> Figure:
-    """Draw a few variables of `X`, each on its own scale, with their means and changes."""
+def draw_overview(summary: Summary, changes: list[Change], ax: Axes | None) -> Figure:
+    """Draw a few variables, each on its own scale, with their segments' means and the changes."""
     if ax is None:
-        ax = plt.subplots(figsize=(6.4, 3.8), layout="constrained")[1]
-    table, index = as_table(X, "X", 1), labels_of(X)[0]
-    shown = _telling_columns(changes, names, table.shape[1])
-    times = _time_axis(index, len(table), ax)
-    for level, column in enumerate(shown):
-        values = table[:, column].astype(float)
-        values -= values.mean()
-        values = values / (1.8 * np.abs(values).max() or 1) - level
-        means = np.add.reduceat(values, edges[:-1]) / np.diff(edges)
-        ax.plot(times, values, color=GREY, lw=0.6)
-        ax.plot(times, np.repeat(means, np.diff(edges)), drawstyle="steps-post", **_MEAN_STYLE)
-    for kind, style in KIND_STYLES.items():
-        places = times[[change.index for change in changes if change.kind == kind]]
-        if len(places):
-            label = "mean shifts" if kind == "mean" else style["label"]
-            ax.vlines(places, 0, 1, transform=ax.get_xaxis_transform(), **style | {"label": label})
-    ticks = [_shortened(names[j]) if names else f"column {j}" for j in shown]
-    # Users' names are text, even where they hold dollar signs.
-    ax.set_yticks(-np.arange(len(shown)), ticks, parse_math=False)
-    dim = table.shape[1]
-    ax.set_ylabel("variable" if len(shown) == dim else f"{len(shown)} of {dim:,} variables")
+        _, ax = plt.subplots(figsize=(6.4, 3.8), layout="constrained")
+    times = _time_axis(ax, summary.labels, summary.edges[-1])
+    for place, values in enumerate(summary.traces.values()):
+        _draw_trace(ax, times, values, summary.edges, height=-place)
+    _name_traces(ax, summary)
+    _mark_changes(ax, times, changes)
     ax.margins(x=0)
     if changes:
         ax.lines[-1].set_label("segment mean")
@@ -52,33 +37,58 @@ def draw_overview(
         )
     else:
         ax.set_title("no change detected")
-    return ax.figure.figure
+    return ax.figure.figure  # the whole figure, even from within a subfigure
 
 
-def _telling_columns(changes: list[Change], names: tuple[str, ...] | None, dim: int) -> list[int]:
-    """Each change's leading variable, then each one's second, and so on; then any others."""
-    places = {name: j for j, name in enumerate(names or range(dim))}
-    ranked = [(rank, v) for change in changes for rank, v in enumerate(change.variables)]
-    leading = [places[v] for _, v in sorted(ranked, key=lambda pair: pair[0]) if v in places]
-    return list(dict.fromkeys([*leading, *range(dim)]))[:_MOST_TRACES]
+def _draw_trace(ax: Axes, times: Any, values: Any, edges: Positions, height: int) -> None:
+    """Draw one variable about this `height`, with its mean between each two `edges`."""
+    deviations = values.astype(float)
+    deviations -= deviations.mean()
+    unit = _DEVIATIONS_PER_UNIT * np.abs(deviations).max()
+    trace = height + deviations / (unit or 1)
+    lengths = np.diff(edges)
+    means = np.add.reduceat(trace, edges[:-1]) / lengths
+    ax.plot(times, trace, color=GREY, linewidth=0.6)
+    ax.plot(times, np.repeat(means, lengths), drawstyle="steps-post", color=ORANGE, linewidth=1.3)
 
 
-def _time_axis(index: Any, rows: int, ax: Axes) -> Any:
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    dated = isinstance(index, pd.DatetimeIndex)
-    ordered = index is not None and index.is_monotonic_increasing
-    if not (ordered and (dated or index.dtype.kind in "iuf")):
+def _name_traces(ax: Axes, summary: Summary) -> None:
+    names = summary.names
+    ticks = [_shortened(names[j]) if names else f"column {j}" for j in summary.traces]
+    # Users' names are text, even where they hold dollar signs.
+    ax.set_yticks(-np.arange(len(ticks)), ticks, parse_math=False)
+    dim = summary.means.shape[1]
+    ax.set_ylabel("variable" if len(ticks) == dim else f"{len(ticks)} of {dim:,} variables")
+
+
+def _mark_changes(ax: Axes, times: Any, changes: list[Change]) -> None:
+    """Draw a line from bottom to top at each change, in the style of its kind."""
+    for kind, style in KIND_STYLES.items():
+        rows = [change.index for change in changes if change.kind == kind]
+        if not rows:
+            continue
+        if kind == "mean":  # "mean" alone could be taken for the segments' means
+            style = style | {"label": "mean shifts"}
+        ax.vlines(times[rows], 0, 1, transform=ax.get_xaxis_transform(), **style)
+
+
+def _time_axis(ax: Axes, labels: Any, rows: int) -> Any:
+    """Label the axis, and return each row's place on it: its date or number, or else its row."""
+    if isinstance(labels, pd.PeriodIndex):
+        labels = labels.to_timestamp()
+    dated = isinstance(labels, pd.DatetimeIndex)
+    in_order = labels is not None and labels.is_monotonic_increasing
+    if not (in_order and (dated or labels.dtype.kind in "iuf")):
         ax.set_xlabel("row")
         return np.arange(rows)
-    ax.set_xlabel(_shortened(str(index.name or ("date" if dated else "row"))), parse_math=False)
+    title = labels.name or ("date" if dated else "row")
+    ax.set_xlabel(_shortened(str(title)), parse_math=False)
     if not dated:
-        return index.to_numpy(float)
+        return labels.to_numpy(float)
     locator = matplotlib.dates.AutoDateLocator()
-    ax.xaxis.set(
-        major_locator=locator, major_formatter=matplotlib.dates.ConciseDateFormatter(locator)
-    )
-    return index.tz_localize(None).to_numpy()
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))
+    return labels.tz_localize(None).to_numpy()
 
 
 def _shortened(name: str) -> str:

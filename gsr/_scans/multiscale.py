@@ -7,8 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gsr._scans.running import rounding_error
-from gsr._scans.scanner import Crossing, Scanner
+from gsr._scans.running_splits import running_split_sums
+from gsr._scans.scanner import (
+    S_BETWEEN,
+    S_LEFT,
+    S_ONE_VARIABLE,
+    S_RIGHT,
+    VAR_DOWN,
+    VAR_UP,
+    Crossing,
+    Scanner,
+)
 from gsr._theory.splits import effective_length, signed_root, split_moments
 from gsr._types import Floats, Positions
 
@@ -18,8 +27,8 @@ RIGHT_PARTS = (1, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128, 181)
 FEWEST_ROWS = 16
 # In a shorter right part, rounded data would pass for a fall in variance.
 FEWEST_FOR_VARIANCE = 4
-# Variables are taken so many bytes at a time, which the processor's cache holds.
-_BATCH = 200_000
+# A stream is longer than its reference, so chance may give it runs of equal rows twice as long.
+RUN_MARGIN = 2
 
 
 class Scores(NamedTuple):
@@ -33,101 +42,108 @@ class Scores(NamedTuple):
 
 @dataclass(frozen=True)
 class Multiscale(Scanner):
-    """One long window, split at several places. Its statistics are near-Gaussian scores."""
+    """One long window, split at several places (Chapter 20).
 
-    longest_tie: int = 1
-    """The longest run of equal rows that chance has shown. A fall needs over twice as many."""
+    Its statistics are the `signed_root` scores of these quotients:
 
-    name, values, patience = "multiscale", Scores, 4
-    long_past, distances_only = True, False
-    tops = np.array([[0, 0, 1, 1], [0, 1, 1, 1], [1, 0, 0, 0], [0, 0, 1, 0]], float)
-    bottoms = np.array([[1, 1, 0, 0], [1, 0, 0, 0], [0, 1, 1, 1], [1, 1, 0, 0]], float)
+        mean      S_b / (S_l + S_r)
+        var_up    (S_r + S_b) / S_l
+        var_down  S_l / (S_r + S_b)
+        sparse    the largest variable's part of S_b, over S_l + S_r
+    """
+
+    longest_run: int = 1
+    """The longest run of equal rows in the reference. Such runs are no fall in variance."""
+
+    name = "multiscale"
+    per_test = Scores
+    numerators = np.array([S_BETWEEN, S_RIGHT + S_BETWEEN, S_LEFT, S_ONE_VARIABLE])
+    denominators = np.array([S_LEFT + S_RIGHT, S_LEFT, S_RIGHT + S_BETWEEN, S_LEFT + S_RIGHT])
+    longest_wait = 4  # So many more rows mostly tell a shift from a rise in variance.
+    long_past = True
+    distances_only = False
 
     def rows_needed(self, n: int) -> int:
         return max(FEWEST_ROWS, 2 * n)
 
-    def left(self, n: int, rows: Positions) -> Positions:
+    def left_length(self, n: int, rows: Positions) -> Positions:
         return np.minimum(rows, self.span) - n
 
-    def odds(self, streams: Floats, cautious: bool = False) -> Iterator[Floats]:
-        count, length, dim = streams.shape
-        windows, ends = self.reached(length), np.arange(length + 1)
-        starts = (ends - self.span).clip(0)
-        held = (ends - starts).clip(1).astype(streams.dtype)
-        # After each number of rows, squared lengths: of the last row, and of the window's mean;
-        # and for each split, of the right part's sum and of its gap, in all and at most.
-        squares, whole = np.zeros((2, count, length + 1))
-        lengths = np.zeros((len(windows), 3, count, length + 1))
-        step = max(8, _BATCH // (squares.size * streams.itemsize))
-        for first in range(0, dim, step):
-            # With time as the last axis, the sums over variables are quick however few they are.
-            rows = streams[..., first : first + step].transpose(2, 0, 1)
-            sums, gaps = np.zeros((2, len(rows), count, length + 1), rows.dtype)
-            np.subtract(rows, rows[..., :1], out=sums[..., 1:])
-            squares += _squared(sums)
-            np.cumsum(sums, axis=-1, out=sums)
-            means = (sums - sums.take(starts, -1)) / held
-            whole += _squared(means)
-            for n, (right, between, largest) in zip(windows, lengths, strict=True):
-                # End to end, the series are shifted at once. Their first n values go unused.
-                gaps[0, 0, :n] = 0
-                np.subtract(sums.ravel()[n:], sums.ravel()[:-n], out=gaps.ravel()[n:])
-                right += _squared(gaps)
-                gaps -= n * means  # from the right part's sum to its gap from the window's mean
-                gaps *= gaps
-                between += gaps.sum(axis=0)
-                np.maximum(largest, gaps.max(axis=0), out=largest)
-        squares = squares.cumsum(axis=-1)
-        total = squares - squares[:, starts] - held * whole
-        for n, parts in zip(windows, lengths, strict=True):
-            at = self.rows_needed(n)
-            scale = effective_length(self.left(n, ends[at:]), np.array(n))
-            right = squares[:, at:] - squares[:, at - n : -n] - parts[0, :, at:] / n
-            between, largest = parts[1:, :, at:] / scale
-            four = np.array([total[:, at:] - right - between, right, largest, between - largest])
-            yield self._divide(four, rounding_error(length, dim) * squares[:, at:], cautious)
+    def statistics_along(self, streams: Floats, upper_bound: bool = False) -> Iterator[Floats]:
+        _, length, dim = streams.shape
+        divide = self._largest_quotients if upper_bound else self._quotients
+        for n, (sums, error) in zip(self.windows, self._sums_along(streams), strict=False):
+            yield self.statistics_from(divide(sums, error), n, length, dim)
 
-    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
-    def _divide(self, sums: Floats, error: Floats | float = 0, cautious: bool = False) -> Floats:
-        """The odds from the four `sums`, which are right to within `error`."""
-        above, below = np.tensordot([self.tops, self.bottoms], sums, 1)
-        if cautious:
-            return (above + error) / np.maximum(below - error, 0)
-        return np.where(above > error, above, 0) / np.where(below > error, below, 0)
+    def quotients_along(self, streams: Floats) -> Iterator[Floats]:
+        for sums, error in self._sums_along(streams):
+            yield self._quotients(sums, error)
 
-    def statistics(self, odds: Floats, n: int, rows: int, dim: int) -> Floats:
-        left = self.left(n, np.arange(self.rows_needed(n), rows + 1))
-        return self.scores(odds, n, left[None], dim)
-
-    def scores(self, odds: Floats, n: ArrayLike, left: ArrayLike, dim: int) -> Floats:
-        """Put `odds` (test, ...) on one scale, whatever the parts' lengths."""
-        top, bottom = self.freedom(n, left, dim)
-        scores = signed_root(odds * (bottom / top), top, bottom)
-        scores[1:3] += np.where(np.less(n, FEWEST_FOR_VARIANCE), -np.inf, 0)
-        scores[2] += np.where(np.greater(n, 2 * self.longest_tie), 0, -np.inf)
-        return scores
+    def statistics_from(self, quotients: Floats, n: int, length: int, dim: int) -> Floats:
+        rows_seen = np.arange(self.rows_needed(n), length + 1)
+        left = self.left_length(n, rows_seen)
+        return self._scores(quotients, n, left[None], dim)
 
     def crossings(self, rows: Floats, thresholds: Floats, gaussian: bool) -> Iterator[Crossing]:
-        rows = rows[-self.span :]
-        n = np.array(self.reached(len(rows)))
-        if not len(n) or not (live := (rows != rows[0]).any(axis=0)).any():
+        window = rows[-self.span :]
+        n = np.array(self.windows_tested(len(window)))
+        if len(n) == 0:
             return
-        left, right, gaps = split_moments(rows, len(rows) - n)
-        between = effective_length(len(rows) - n, n)[:, None] * gaps**2
+        varying = np.count_nonzero((window != window[0]).any(axis=0))
+        if varying == 0:
+            return
+        left = len(window) - n
+        within_left, within_right, gaps = split_moments(window, left)
+        between = effective_length(left, n)[:, None] * gaps**2  # (split, variable)
         largest = between.max(axis=1)
-        sums = np.array([left, right, largest, between.sum(axis=1) - largest]).clip(0)
-        odds = self._divide(sums)
-        scores = self.scores(odds, n, len(rows) - n, live.sum() if gaussian else len(live)).T
-        for split, k in np.argwhere(scores > thresholds[: len(n)]).tolist():
-            score = scores[split, k]
-            yield Crossing(self.windows[split], k, score, thresholds[split, k], score)
+        others = between.sum(axis=1) - largest
+        sums = np.array([within_left, within_right, largest, others]).clip(0)
 
-    def normal_scale(self, values: Floats, back: bool = False) -> Floats:
+        dim = int(varying) if gaussian else window.shape[1]
+        scores = self._scores(self._quotients(sums, error=0), n, left, dim).T  # (split, test)
+        for split, test in np.argwhere(scores > thresholds[: len(n)]).tolist():
+            score = scores[split, test]
+            yield Crossing(self.windows[split], test, score, thresholds[split, test], score)
+
+    def to_gaussian_scale(self, statistics: Floats) -> Floats:
+        return statistics  # Scores are nearly Gaussian already.
+
+    def from_gaussian_scale(self, values: Floats) -> Floats:
         return values
 
-    def evidence_scale(self, values: Floats, back: bool = False) -> Floats:
-        return np.sqrt(values) if back else values.clip(0) ** 2
+    def to_log_likelihood(self, statistics: Floats) -> Floats:
+        return statistics.clip(0) ** 2  # A score is the signed root of twice that ratio.
 
+    def from_log_likelihood(self, values: Floats) -> Floats:
+        return np.sqrt(values)
 
-def _squared(columns: Floats) -> Floats:
-    return np.einsum("j...,j...->...", columns, columns)
+    def _sums_along(self, streams: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Yield each window's four sums (4, stream, position), and a bound on their error."""
+        windows = self.windows_tested(streams.shape[1])
+        first_tests = [self.rows_needed(n) for n in windows]
+        return running_split_sums(streams, windows, first_tests, self.span)
+
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
+    def _quotients(self, sums: Floats, error: Floats | float) -> Floats:
+        """From the four `sums` (4, ...) to (test, ...). A total within `error` of 0 counts as 0."""
+        numerator, denominator = self.totals(sums)
+        numerator = np.where(numerator > error, numerator, 0)
+        denominator = np.where(denominator > error, denominator, 0)
+        return numerator / denominator
+
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
+    def _largest_quotients(self, sums: Floats, error: Floats | float) -> Floats:
+        """The most that the quotients can be, if each total may be wrong by `error`."""
+        numerator, denominator = self.totals(sums)
+        return (numerator + error) / np.maximum(denominator - error, 0)
+
+    def _scores(self, quotients: Floats, n: ArrayLike, left: ArrayLike, dim: int) -> Floats:
+        """Put `quotients` (test, ...) on one scale. A test that is not made scores −∞."""
+        top, bottom = self.degrees_of_freedom(n, left, dim)
+        f_ratios = quotients * (bottom / top)
+        scores = signed_root(f_ratios, top, bottom)
+        too_short = np.less(n, FEWEST_FOR_VARIANCE)
+        may_be_a_run = np.less_equal(n, RUN_MARGIN * self.longest_run)
+        np.copyto(scores[VAR_UP], -np.inf, where=too_short)
+        np.copyto(scores[VAR_DOWN], -np.inf, where=too_short | may_be_a_run)
+        return scores

@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gsr._arguments import as_count
-from gsr._io.frames import in_time_order
-from gsr._io.table import as_rows
-from gsr._scans.running import rows_per_block, running_distances
+from gsr._io.table import as_stack
+from gsr._scans.running import TRUSTED_ERROR, rows_per_block, running_distances
 from gsr._theory.spanning import ratios_of, window_ratios
 from gsr._types import Floats
 
-# A running sum is kept only where its rounding error is provably below this share of it.
-TRUSTED_ERROR = 1e-7
+# Windows that must be redone are copied, so few are taken at once.
+_REDONE_AT_ONCE = 16
 
 
 class Ratios(NamedTuple):
@@ -56,36 +55,45 @@ def ratios(X: ArrayLike, window: int) -> Ratios:
     (array([2]), array([50.4]), array([9.]))
     """
     n = as_count(window, "window", 2)
-    rows = as_rows(
-        X if getattr(X, "ndim", 2) > 2 else in_time_order(X, "X"), "X", 2 * n, stacks=True
-    )
-    *stack, length, dim = rows.shape
+    rows = as_stack(X, "X", 2 * n, oldest_first=True)
+    *replicates, length, dim = rows.shape
     streams = rows.reshape(-1, length, dim)
-    result = np.empty((3, len(streams), length - 2 * n + 1))
-    step = rows_per_block(n, dim)
-    together = max(1, step // length)
-    for first in range(0, len(streams), together):
-        for start in range(0, result.shape[-1], step):
-            block = streams[first : first + together, start : start + step + 2 * n - 1]
-            result[:, first : first + together, start : start + step] = _block_ratios(block, n)
-    return Ratios(np.arange(n, length - n + 1), *result.reshape(3, *stack, result.shape[-1]))
+    positions = length - 2 * n + 1
+    result = np.empty((3, len(streams), positions))
+
+    # A block is a piece of one long stream, or several short streams.
+    block_rows = rows_per_block(n, dim)
+    block_streams = max(1, block_rows // length)
+    for first in range(0, len(streams), block_streams):
+        group = slice(first, first + block_streams)
+        for start in range(0, positions, block_rows):
+            stop = start + block_rows
+            block = streams[group, start : stop + 2 * n - 1]
+            result[:, group, start:stop] = _block_ratios(block, n)
+    t = np.arange(n, length - n + 1)
+    return Ratios(t, *result.reshape(3, *replicates, positions))
 
 
-def scan_ratios(streams: Floats, windows: Sequence[int]) -> Iterator[Floats]:
-    """Yield each window's ratios along `streams` (s, rows, d), with shape (3, s, positions)."""
+def running_ratios(streams: Floats, windows: Sequence[int]) -> Iterator[Floats]:
+    """Yield each window's ratios (3, stream, position) along `streams` (stream, row, d).
+
+    Running sums lose their digits after a spike or a large step. The windows where that may have
+    happened are redone straight from their rows.
+    """
     distances = running_distances(streams, windows)
     for n, (w_left, w_right, w_rem, error) in zip(windows, distances, strict=True):
         result = ratios_of(w_left, w_right, w_rem)
-        # Running sums lose their digits after a spike or a jump: redo those windows directly.
-        doubtful = np.argwhere(error > TRUSTED_ERROR * np.minimum(w_left, w_right))
-        for start in range(0, len(doubtful), 16):
-            stream, position = doubtful[start : start + 16].T
-            rows = streams[stream[:, None], position[:, None] + np.arange(2 * n)]
-            result[:, stream, position] = window_ratios(rows)
+        inexact = np.argwhere(error > TRUSTED_ERROR * np.minimum(w_left, w_right))
+        for first in range(0, len(inexact), _REDONE_AT_ONCE):
+            stream, position = inexact[first : first + _REDONE_AT_ONCE].T
+            row_numbers = position[:, None] + np.arange(2 * n)
+            result[:, stream, position] = window_ratios(streams[stream[:, None], row_numbers])
         yield result
 
 
 def _block_ratios(block: Floats, n: int) -> Floats:
-    if block.shape[-2] == 2 * n:
+    """The ratios (3, stream, position) of window `n` along `block` (stream, row, d)."""
+    if block.shape[-2] == 2 * n:  # One position needs no running sums.
         return window_ratios(block)[..., None]
-    return next(scan_ratios(block, [n]))
+    [result] = running_ratios(block, [n])
+    return result

@@ -1,4 +1,10 @@
-"""What every scan has in common, and the paper's own: windows split at their centre."""
+"""What the two scans have in common: at each row, some splits, and a few tests of each.
+
+A split sets the newest n rows, the *right part*, against a *left part* before them. It leaves four
+independent sums of squares (Chapter 15). A test's *quotient* is the total of some of them over the
+total of others: an F ratio, but for its degrees of freedom. Its *statistic* is the number that is
+compared with a threshold, and grows with the quotient.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -8,52 +14,54 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gsr._scans.ratios import scan_ratios
-from gsr._theory.laws import CriticalValues, upper_quantiles, upper_tails
-from gsr._theory.spanning import window_ratios
 from gsr._types import Floats, Positions
 
 Scan = Literal["centred", "multiscale"]
-SPARSE = 3
-"""The place of the test of single variables, after mean, var_up and var_down, if a scan has it."""
+
+# The four sums are S_l, S_r, and S_b in one variable and in all the others. Each name is a unit
+# vector that picks out its sum, so S_LEFT + S_RIGHT picks out the total of two.
+S_LEFT, S_RIGHT, S_ONE_VARIABLE, S_OTHER_VARIABLES = np.eye(4)
+S_BETWEEN = S_ONE_VARIABLE + S_OTHER_VARIABLES
+
+MEAN, VAR_UP, VAR_DOWN, SPARSE = range(4)
+"""Each test's place along an axis of tests. Only the multiscale scan has the last."""
 
 
 class Crossing(NamedTuple):
+    """A statistic that has passed its threshold."""
+
     window: int
     test: int
     value: float
     threshold: float
-    comparable: float
-    """The value as the calibration would count it, had no variable been constant."""
+    calibrated_value: float
+    """The value that would be as rare if no variable were constant, as the calibration assumed."""
 
 
 @dataclass(frozen=True)
 class Scanner(ABC):
-    """The tests made at each row. Each sets the newest n rows against some rows before them.
-
-    A split leaves four independent sums of squares: within the left part, within the right, and
-    between their means, in one variable and in the others. A test's *odds* divide the sum of
-    some of these by the sum of others, and its *statistic* grows with its odds.
-    """
+    """The splits and tests of a scan. It holds no thresholds and no rows."""
 
     windows: tuple[int, ...]
+    """The lengths n of the right parts, shortest first."""
 
     name: ClassVar[Scan]
-    values: ClassVar[Any]
+    per_test: ClassVar[Any]
     """A named tuple with a field for each test."""
-    tops: ClassVar[Floats]
-    bottoms: ClassVar[Floats]
-    """A row for each test: which of the four sums, in that order, are above and below the line."""
-    patience: ClassVar[int]
-    """How many rows an alarm may wait to learn what kind of change it has met."""
+    numerators: ClassVar[Floats]
+    denominators: ClassVar[Floats]
+    """Both have shape (test, 4), and pick out the sums of squares in each test's quotient."""
+    longest_wait: ClassVar[int]
+    """How many rows an alarm may wait, to learn what kind of change it has met."""
     long_past: ClassVar[bool]
-    """Whether many splits set a few new rows against one long left part."""
+    """Whether the left part is the whole recent past, and not just n rows."""
     distances_only: ClassVar[bool]
     """Whether the tests see only the distances between rows, and no single variable."""
 
     @property
     def tests(self) -> tuple[str, ...]:
-        return self.values._fields
+        """The names of the tests of each split."""
+        return self.per_test._fields
 
     @property
     def span(self) -> int:
@@ -61,106 +69,71 @@ class Scanner(ABC):
         return 2 * self.windows[-1]
 
     @property
-    def block(self) -> int:
-        """The rows before the first test. So many also share one ball when they are winsorised."""
+    def warm_up(self) -> int:
+        """The rows that must have come before any test is made."""
         return self.rows_needed(self.windows[0])
 
-    def reached(self, rows: int) -> list[int]:
+    def windows_tested(self, rows: int) -> list[int]:
         """The windows that are tested once so many `rows` have come."""
         return [n for n in self.windows if self.rows_needed(n) <= rows]
 
-    def freedom(self, n: ArrayLike, left: ArrayLike, dim: int) -> Floats:
-        """The degrees of freedom (top or bottom, test, ...) of the odds."""
-        sums = np.broadcast_arrays(np.subtract(left, 1) * dim, np.subtract(n, 1) * dim, 1, dim - 1)
-        return np.einsum("ats,s...->at...", [self.tops, self.bottoms], sums)
+    def degrees_of_freedom(self, n: ArrayLike, left: ArrayLike, dim: int) -> Floats:
+        """Those of each numerator, and of each denominator, for parts of `left` and `n` rows.
 
-    def along(self, streams: Floats, cautious: bool = False) -> Iterator[Floats]:
-        """Each window's statistics (test, stream, position) along `streams` (stream, row, d).
-
-        If `cautious`, none is too low, even where running sums have lost all their digits.
+        The shape is (2, test, ...), where `n` and `left` broadcast to (...).
         """
-        for n, odds in zip(self.windows, self.odds(streams, cautious), strict=False):
-            yield self.statistics(odds, n, *streams.shape[1:])
+        within_left = np.subtract(left, 1) * dim
+        within_right = np.subtract(n, 1) * dim
+        of_four_sums = np.broadcast_arrays(within_left, within_right, 1, dim - 1)
+        return self.totals(of_four_sums)
+
+    def totals(self, four_sums: Any) -> Floats:
+        """From the four sums (4, ...) to each numerator and each denominator (2, test, ...)."""
+        return np.tensordot([self.numerators, self.denominators], four_sums, 1)
 
     @abstractmethod
     def rows_needed(self, n: int) -> int:
         """The rows that must have come before window `n` is first tested."""
 
     @abstractmethod
-    def left(self, n: int, rows: Positions) -> Positions:
-        """The length of the left part, once so many `rows` have come."""
+    def left_length(self, n: int, rows: Positions) -> Positions:
+        """The length of window `n`'s left part, once so many `rows` have come."""
 
     @abstractmethod
-    def odds(self, streams: Floats, cautious: bool = False) -> Iterator[Floats]:
-        """Like `along`, but the odds."""
+    def statistics_along(self, streams: Floats, upper_bound: bool = False) -> Iterator[Floats]:
+        """Yield each window's statistics (test, stream, position) along `streams` (stream, row, d).
+
+        With `upper_bound`, none is too low, even where running sums have lost all their digits.
+        """
 
     @abstractmethod
-    def statistics(self, odds: Floats, n: int, rows: int, dim: int) -> Floats:
-        """From one window's `odds` along streams of so many `rows`."""
+    def quotients_along(self, streams: Floats) -> Iterator[Floats]:
+        """Like `statistics_along`, but yield the quotients."""
+
+    @abstractmethod
+    def statistics_from(self, quotients: Floats, n: int, length: int, dim: int) -> Floats:
+        """Turn window `n`'s `quotients` along streams of `length` rows into its statistics."""
 
     @abstractmethod
     def crossings(self, rows: Floats, thresholds: Floats, gaussian: bool) -> Iterator[Crossing]:
-        """The tests that cross at the last row. Under `gaussian` laws, constants do not count."""
+        """The tests that pass `thresholds` (window, test) at the last of `rows`, in that order.
+
+        This uses no running sums. Thresholds that are `gaussian` assume that all d variables vary,
+        so they are corrected for any that are constant.
+        """
 
     @abstractmethod
-    def normal_scale(self, values: Floats, back: bool = False) -> Floats:
-        """Make statistics (..., test) nearly Gaussian, or undo that."""
+    def to_gaussian_scale(self, statistics: Floats) -> Floats:
+        """Transform `statistics` (..., test) so that each is nearly Gaussian with no change."""
 
     @abstractmethod
-    def evidence_scale(self, values: Floats, back: bool = False) -> Floats:
-        """Make statistics (..., test) log-likelihood ratios up to a factor, or undo that."""
+    def from_gaussian_scale(self, values: Floats) -> Floats:
+        """Undo `to_gaussian_scale`."""
 
+    @abstractmethod
+    def to_log_likelihood(self, statistics: Floats) -> Floats:
+        """Turn `statistics` (..., test) into log-likelihood ratios, each up to a factor."""
 
-class Centred(Scanner):
-    """The paper's scan, whose statistics are the three spanning ratios."""
-
-    name, values, patience = "centred", CriticalValues, 0
-    long_past, distances_only = False, True
-    tops = np.array([[0, 0, 1, 1], [0, 1, 0, 0], [1, 0, 0, 0]], float)
-    bottoms = np.array([[1, 1, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]], float)
-
-    def rows_needed(self, n: int) -> int:
-        return 2 * n
-
-    def left(self, n: int, rows: Positions) -> Positions:
-        return np.full_like(rows, n)
-
-    def along(self, streams: Floats, cautious: bool = False) -> Iterator[Floats]:
-        windows = self.reached(streams.shape[1])
-        return scan_ratios(streams, windows) if windows else iter(())
-
-    def odds(self, streams: Floats, cautious: bool = False) -> Iterator[Floats]:
-        for ratios in self.along(streams):
-            ratios[0] = ratios[0] / 2 - 1
-            yield ratios
-
-    def statistics(self, odds: Floats, n: int, rows: int, dim: int) -> Floats:
-        return np.stack([2 + 2 * odds[0], *odds[1:]])
-
-    def crossings(self, rows: Floats, thresholds: Floats, gaussian: bool) -> Iterator[Crossing]:
-        dim = rows.shape[1]
-        for n, limits in zip(self.reached(len(rows)), thresholds, strict=False):
-            window = rows[-2 * n :]
-            if not ((values := window_ratios(window)) > limits).any():
-                continue
-            comparable, live = values, int((window != window[0]).any(axis=0).sum())
-            if gaussian and 0 < live < dim:  # keep the level, not the threshold
-                comparable = upper_quantiles(n, dim, upper_tails(n, live, values))
-                limits = np.maximum(limits, upper_quantiles(n, live, upper_tails(n, dim, limits)))
-            for k in np.flatnonzero(values > limits).tolist():
-                yield Crossing(n, k, values[k], limits[k], comparable[k])
-
-    @np.errstate(divide="ignore", over="ignore")
-    def normal_scale(self, values: Floats, back: bool = False) -> Floats:
-        mean, variance = values[..., :1], values[..., 1:]
-        parts = (2 + mean**3, np.exp(variance)) if back else (np.cbrt(mean - 2), np.log(variance))
-        return np.concatenate(parts, axis=-1)
-
-    @np.errstate(over="ignore")
-    def evidence_scale(self, values: Floats, back: bool = False) -> Floats:
-        mean, variance = values[..., :1], values[..., 1:]
-        if back:
-            variance = np.exp(2 * np.arccosh(np.exp(variance / 2).clip(1)))
-            return np.concatenate([2 * np.exp(mean), variance], axis=-1)
-        variance = np.maximum(variance, 1)
-        return np.log(np.concatenate([mean / 2, (variance + 2 + 1 / variance) / 4], axis=-1))
+    @abstractmethod
+    def from_log_likelihood(self, values: Floats) -> Floats:
+        """Undo `to_log_likelihood`."""

@@ -1,9 +1,9 @@
-"""Spanning distances of complete graphs, and their three ratios."""
+"""Spanning distances of complete graphs, and their three ratios (Chapters 2 and 3)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gsr._io.table import as_rows
+from gsr._io.table import as_stack
 from gsr._types import Floats
 
 
@@ -26,7 +26,7 @@ def spanning_distance(Y: ArrayLike) -> Floats:
     >>> float(spanning_distance([[0, 0], [3, 0], [3, 4]]))  # 9 + 16 + 25
     50.0
     """
-    return _spanning(as_rows(Y, "Y", 1, stacks=True))
+    return _spanning(as_stack(Y, "Y", 1))
 
 
 def residual(left: ArrayLike, right: ArrayLike) -> Floats:
@@ -47,35 +47,47 @@ def residual(left: ArrayLike, right: ArrayLike) -> Floats:
     >>> float(residual([0, 2], [4, 6]))  # 2² × (5 − 1)²
     64.0
     """
-    before = as_rows(left, "left", 1, stacks=True)
-    after = as_rows(right, "right", 1, stacks=True)
+    before = as_stack(left, "left", 1)
+    after = as_stack(right, "right", 1)
     if before.shape != after.shape:
         raise ValueError(f"the halves must have one shape, got {before.shape} and {after.shape}")
     return _residual(before, after)
 
 
 def window_ratios(rows: Floats) -> Floats:
-    """The ratios of whole windows (..., 2n, d), straight from their rows; shape (3, ...)."""
+    """The three ratios of whole windows `rows` (..., 2n, d), with shape (3, ...)."""
     n = rows.shape[-2] // 2
     left, right = rows[..., :n, :], rows[..., n:, :]
     return ratios_of(_spanning(left), _spanning(right), _residual(left, right))
 
 
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
 def ratios_of(w_left: Floats, w_right: Floats, w_rem: Floats) -> Floats:
-    """Stack the three ratios in the order mean, var_up, var_down."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        mean = 2 + np.where(w_rem == 0, 0, w_rem / (w_left + w_right))
-        var_up = np.where(w_right == w_left, 1, w_right / w_left)
-        return np.stack([mean, var_up, 1 / var_up])
+    """R_μ = 2 + W_rem / (W_l + W_r), R_σ+ = W_r / W_l and R_σ− = W_l / W_r, along a new first axis.
+
+    A constant window would give 0 / 0. It gets 2, 1 and 1, which mean "no change".
+    """
+    mean = 2 + np.where(w_rem == 0, 0, w_rem / (w_left + w_right))
+    var_up = np.where(w_right == w_left, 1, w_right / w_left)
+    return np.stack([mean, var_up, 1 / var_up])
 
 
 def _spanning(rows: Floats) -> Floats:
+    """W = n Σ‖Yᵢ − Ȳ‖² for `rows` (..., n, d), with shape (...)."""
+    n = rows.shape[-2]
     # Subtracting a row first keeps the digits under an offset, and gives constants exactly 0.
     centred = rows - rows[..., :1, :]
-    centred -= np.einsum("...ij->...j", centred)[..., None, :] / rows.shape[-2]
-    return rows.shape[-2] * np.einsum("...ij,...ij->...", centred, centred)
+    centred -= column_sums(centred)[..., None, :] / n
+    sum_of_squares = np.einsum("...ij,...ij->...", centred, centred)
+    return n * sum_of_squares
 
 
 def _residual(left: Floats, right: Floats) -> Floats:
-    gap = np.einsum("...ij->...j", right - left)
+    """W_rem = ‖n (Ȳ_r − Ȳ_l)‖² for two halves (..., n, d), with shape (...)."""
+    gap = column_sums(right - left)
     return np.vecdot(gap, gap)
+
+
+def column_sums(rows: Floats) -> Floats:
+    """`rows.sum(axis=-2)`, which einsum finds several times faster if the rows are short."""
+    return np.einsum("...ij->...j", rows)

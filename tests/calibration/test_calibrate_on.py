@@ -9,8 +9,8 @@ from scipy import signal, stats
 from statsmodels.regression.linear_model import burg
 
 import gsr
-from gsr._noise.dependence import EVIDENT, dependence, volatility
-from gsr._noise.learning import _burg
+from gsr._noise import autoregression
+from gsr._noise.dependence import DEPENDENT_Z, dependence_score, row_lengths
 from gsr._noise.winsorising import Winsorising
 
 
@@ -73,7 +73,7 @@ def test_an_extrapolated_run_length_errs_on_the_long_side():
 def test_burg_agrees_with_statsmodels():
     series = awkward(np.random.default_rng(0), 300, 3)
     series -= series.mean(axis=0)
-    filters, _ = _burg(series, 4)
+    filters, _ = autoregression.burg(series, 4)
     for column, found in zip(series.T, filters.T, strict=True):
         assert found == pytest.approx([1, *-burg(column, 4)[0]])
 
@@ -81,7 +81,7 @@ def test_burg_agrees_with_statsmodels():
 def test_the_cap_follows_a_drifting_stream_and_stops_only_outliers():
     X = np.random.default_rng(0).standard_normal((1000, 20)) + np.linspace(0, 20, 1000)[:, None]
     X[510] += 100
-    tamed = Winsorising(block=20, reach=2).winsorise(X)
+    tamed = Winsorising(block=20, radius_factor=2).apply(X)
     assert np.flatnonzero((tamed != X).any(axis=1)).tolist() == [510]
     assert np.linalg.norm(tamed[510] - X[480:500].mean(axis=0)) == pytest.approx(
         2 * 20**0.5, rel=0.15
@@ -91,13 +91,16 @@ def test_the_cap_follows_a_drifting_stream_and_stops_only_outliers():
 @pytest.mark.parametrize("shape", [(300, 1), (200, 20), (40, 2000)])
 def test_independent_rows_seldom_look_dependent(shape):
     rng = np.random.default_rng(0)
-    assert np.mean([dependence(rng.standard_normal(shape), 20) > EVIDENT for _ in range(60)]) < 0.2
+    assert (
+        np.mean([dependence_score(rng.standard_normal(shape), 20) > DEPENDENT_Z for _ in range(60)])
+        < 0.2
+    )
 
 
 def test_each_sort_of_dependence_is_noticed():
     rng = np.random.default_rng(0)
-    for rows in (awkward(rng, 400, 8), leading(rng, 400, 8), volatility(bursty(rng, 400, 8))):
-        assert dependence(rows, 20) > 2 * EVIDENT
+    for rows in (awkward(rng, 400, 8), leading(rng, 400, 8), row_lengths(bursty(rng, 400, 8))):
+        assert dependence_score(rows, 20) > 2 * DEPENDENT_Z
 
 
 def test_units_offsets_and_column_order_do_not_matter():
@@ -114,6 +117,42 @@ def test_units_offsets_and_column_order_do_not_matter():
     assert [(c.index, c.variables, pytest.approx(c.value)) for c in first] == [
         (c.index, c.variables, c.value) for c in second
     ]
+
+
+def numbered_columns():
+    """A reference and a stream whose columns 0, 1 and 2 differ in scale. Column 0 shifts."""
+    X = pd.DataFrame(np.random.default_rng(0).standard_normal((400, 3)) * [1, 100, 0.01])
+    X.iloc[350:, 0] += 9
+    return X[:300], X[300:]
+
+
+def live(frame, calibration):
+    detector = gsr.Detector(calibration)
+    return [change for _, row in frame.iterrows() if (change := detector.update(row))]
+
+
+@pytest.mark.parametrize("run", [lambda *given: gsr.detect(*given).changes, live])
+def test_numbered_columns_are_matched_by_label_or_draw_a_warning(run):
+    reference, new = numbered_columns()
+    in_order, shuffled = (
+        gsr.calibrate_on(table, [10], alpha=0.01, horizon=100, rng=0)
+        for table in (reference, reference[[2, 0, 1]])
+    )
+    with pytest.warns(gsr.DataWarning, match="labelled 2, 0, 1.* matched by position"):
+        run(new[[2, 0, 1]], in_order)
+    with warnings.catch_warnings(action="error"):
+        assert [(c.index, c.variables[0]) for c in run(new, in_order)] == [(50, 0)]
+        for table in new, new[[1, 2, 0]]:
+            assert [(c.index, c.variables[0]) for c in run(table, shuffled)] == [(50, "0")]
+        # Gaussian thresholds treat all variables alike.
+        run(new[[2, 0, 1]], gsr.calibrate(3, 10, horizon=100, paths=100, rng=0))
+
+
+def test_unlabelled_columns_go_by_position_against_named_ones():
+    reference, new = numbered_columns()
+    named = reference.set_axis(list("abc"), axis=1)
+    calibration = gsr.calibrate_on(named, [10], alpha=0.01, horizon=100, rng=0)
+    assert gsr.detect(new, calibration).changes[0].variables[0] == "a"
 
 
 def test_other_columns_are_refused_by_name():

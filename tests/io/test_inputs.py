@@ -1,13 +1,16 @@
 """Bad input is refused with a message that names the value and its place."""
 
 import re
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import gsr
 from gsr._arguments import as_windows
+from gsr._io import frames, table
 
 
 def refused(*fragments):
@@ -88,8 +91,33 @@ def test_a_text_column_is_named(frame):
 
 
 def test_a_date_column_is_not_taken_for_a_variable(frame):
-    with refused("column 'day'", "datetime64", "make it the index"):
+    with refused("column 'day'", "datetime64", "looks like time", "make it the index"):
         gsr.ratios(frame.assign(day=frame.index), 3)
+
+
+def show_everything(result):
+    return result.segments(), result.to_frame(), result.plot(Figure().subplots())
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda X: show_everything(gsr.detect(X, rng=0)),
+        lambda X: show_everything(gsr.detect(X, gsr.calibrate(3, 5, horizon=50, paths=100, rng=0))),
+        lambda X: gsr.calibrate_on(X, 5, paths=400, rng=0),
+        lambda X: gsr.ratios(X, 5),
+        gsr.diagnose,
+        gsr.log_returns,
+    ],
+    ids=["search", "scan", "calibrate_on", "ratios", "diagnose", "log_returns"],
+)
+def test_a_table_is_converted_once(call, monkeypatch):
+    spies = {}
+    for module, name in (frames, "as_pandas"), (table, "_unpack"):
+        spies[name] = Mock(wraps=getattr(module, name))
+        monkeypatch.setattr(module, name, spies[name])
+    call(pd.DataFrame(9 + np.random.default_rng(0).standard_normal((50, 3))))
+    assert [spy.call_count for spy in spies.values()] == [1, 1]
 
 
 def test_complex_numbers_are_refused(X):

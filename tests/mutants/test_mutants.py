@@ -12,7 +12,7 @@ import gsr
 from gsr import baselines, bounds
 
 CHECK = "checks.close('W', gsr.spanning_distance([0, 3]), 9)"
-OLD = 'return _spanning(as_rows(Y, "Y", 1, stacks=True))'
+OLD = 'return _spanning(as_stack(Y, "Y", 1))'
 
 
 def write_chapter(folder, *cells):

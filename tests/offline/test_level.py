@@ -8,9 +8,9 @@ from scipy import signal, stats
 
 import gsr
 from gsr import datasets
+from gsr._offline.chi_squared import ChiSquared
 from gsr._offline.seeded import SeededSplits
 from gsr._offline.shuffles import _beats_its_shuffles, _normal_scores
-from gsr._theory.splits import ChiSquared
 
 
 def noise(*shape):

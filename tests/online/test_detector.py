@@ -12,10 +12,10 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.spatial.distance import pdist
 from streams import disturb, noise, row_by_row
 
 import gsr
+from gsr import paper
 
 
 @cache
@@ -29,21 +29,12 @@ def learnt(dim):
 
 
 def algorithm_2(X, thresholds):
-    """The alarms (row, window, kind, value), from every pair of rows."""
+    """The paper's alarms (row, window, kind, value), starting afresh after each."""
     alarms, start = [], 0
-    for row in range(len(X)):
-        for n, limits in thresholds.items():
-            if row + 1 - start < 2 * n:
-                continue
-            window = X[row + 1 - 2 * n : row + 1]
-            whole, left, right = (
-                pdist(rows, "sqeuclidean").sum() for rows in (window, window[:n], window[n:])
-            )
-            values = whole / (left + right), right / left, left / right
-            for kind, value, limit in zip(limits._fields, values, limits, strict=True):
-                if value > limit and start <= row:
-                    alarms.append((row, n, kind, pytest.approx(value, rel=1e-6)))
-                    start = row + 1
+    while start < len(X) and (alarm := paper.algorithm_2(X[start:], thresholds)):
+        row = start + alarm.detected_at
+        alarms.append((row, alarm.window, alarm.statistic, pytest.approx(alarm.value, rel=1e-6)))
+        start = row + 1
     return alarms
 
 
@@ -198,6 +189,43 @@ def test_a_reused_row_buffer_and_a_copied_detector_are_safe(make):
         detector = pickle.loads(pickle.dumps(detector)) if detector.rows_seen == 35 else detector
         changes.append(detector.update(buffer))
     assert list(filter(None, changes)) == row_by_row(X, make(3))
+
+
+@pytest.mark.parametrize("make", [calibration, learnt])
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+def test_a_copy_and_its_original_go_their_own_ways(make, duplicate):
+    quiet, shifted = noise(2, 120, 3)
+    shifted[:40] = quiet[:40]
+    shifted[40:] += 9
+    original = gsr.Detector(make(3))
+    assert not any(map(original.update, quiet[:40]))
+    twin = duplicate(original)
+    in_turn = [
+        (original.update(a), twin.update(b)) for a, b in zip(quiet[40:], shifted[40:], strict=True)
+    ]
+    of_original, of_twin = (list(filter(None, found)) for found in zip(*in_turn, strict=True))
+    assert of_original == row_by_row(quiet, make(3))
+    assert of_twin == row_by_row(shifted, make(3)) != of_original
+
+
+@pytest.mark.parametrize("run", [row_by_row, gsr.detect])
+@pytest.mark.parametrize("zeros_first", [0, 5])
+def test_a_stream_too_small_to_square_is_refused_and_the_advice_works(run, zeros_first):
+    X = noise(80, 3)
+    X[40:] += 9
+    X[:zeros_first] = 0
+    with pytest.raises(ValueError, match="too small to square.*rescale it"):
+        run(1e-170 * X, calibration(3))
+    assert row_by_row(1e-130 * X, calibration(3))[-1].index == 40
+
+
+def test_tiny_rows_in_an_ordinary_stream_count_as_zeros():
+    X = noise(200, 3)
+    X[20] *= 1e-170
+    X[100:] *= 1e-170
+    [change] = row_by_row(X, calibration(3))
+    assert [change] == gsr.detect(X, calibration(3)).changes
+    assert (change.index, change.kind) == (100, "var_down")
 
 
 def interrupted(detector, row, lines):

@@ -89,7 +89,7 @@ def test_the_whole_alpha_is_spent(dim, horizon):
     calibration = gsr.calibrate(dim, scan="multiscale", alpha=0.2, horizon=horizon, rng=0)
     limits, rng, alarms = list(calibration.thresholds.values()), np.random.default_rng(9), []
     for _ in range(8):
-        scores = calibration.scanner.along(rng.standard_normal((600, horizon, dim)))
+        scores = calibration.scanner.statistics_along(rng.standard_normal((600, horizon, dim)))
         alarms += [
             np.any(
                 [limit < s.T for s, limit in zip(map(peak, scores), limits, strict=True)], (0, 2)

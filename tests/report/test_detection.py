@@ -72,3 +72,54 @@ def test_a_scan_gives_directions_and_the_rows_it_chose_among():
     [change] = gsr.detect(X, gsr.calibrate(2, 10, arl=1e6, paths=200, rng=0)).changes
     assert (change.variables, change.directions) == ((0, 1), (-1, 1))
     assert change.interval == (change.detected_at - 17, change.detected_at)
+
+
+def shown(result):
+    """Everything that a result shows of its table."""
+    ax = Figure().subplots()
+    result.plot(ax)
+    lines = [line.get_xydata().tolist() for line in ax.lines]
+    texts = [ax.get_xlabel(), *(label.get_text() for label in ax.get_yticklabels())]
+    return result.segments().to_dict(), result.to_frame().to_dict(), lines, texts
+
+
+def overwrite(X):
+    X[:] = 0
+
+
+def add_a_column(X):
+    X["regime"] = "calm"
+
+
+def rename(X):
+    X.index.name, X.columns = "other", list("xyz")
+
+
+@pytest.mark.parametrize("scanned", [False, True])
+@pytest.mark.parametrize(
+    ("convert", "alter"),
+    [
+        (np.array, overwrite),
+        (lambda X: X.to_numpy().tolist(), list.clear),
+        (pd.DataFrame.copy, overwrite),
+        (pd.DataFrame.copy, add_a_column),
+        (pd.DataFrame.copy, rename),
+    ],
+)
+def test_a_result_stands_whatever_happens_to_its_table(dated, convert, alter, scanned):
+    calibration = gsr.calibrate(3, 10, arl=1e6, paths=200, rng=0) if scanned else None
+    X = convert(dated)
+    result, untouched = (gsr.detect(table, calibration, rng=0) for table in (X, convert(dated)))
+    alter(X)
+    assert shown(result) == shown(untouched)
+    assert result.calibration.thresholds == untouched.calibration.thresholds
+
+
+def test_segments_keep_their_digits_under_an_offset_and_over_many_blocks():
+    near_zero = np.round(noise(20_000, 2), 3)
+    near_zero[:, 1] = 0.125
+    near_zero[0, 0] = 50
+    X = near_zero + 2.0**30
+    table = gsr.detect(X, n_changes=0).segments()
+    assert table["sd_0"][0] == pytest.approx(np.std(X[:, 0] - 2.0**30, ddof=1), rel=1e-10)
+    assert (table["mean_1"][0], table["sd_1"][0]) == (2.0**30 + 0.125, 0)

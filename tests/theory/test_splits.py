@@ -1,12 +1,11 @@
-"""Unequal splits and the approximate χ² laws, against SciPy and numerical integration."""
+"""The sums of squares of unequal splits, against SciPy."""
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import stats
 
 from gsr._scans.running import between_squares
 from gsr._theory import splits
-from gsr._theory.splits import ChiSquared
 
 
 def test_between_squares_are_those_of_an_anova():
@@ -23,38 +22,3 @@ def test_the_variance_gain_is_bartletts_statistic():
     gain = splits.variance_gain(9, x[:10].var(ddof=1), 39, 4 * y.var(ddof=1))
     correction = 1 + (1 / 9 + 1 / 39 - 1 / 48) / 3
     assert gain / correction == pytest.approx(stats.bartlett(x[:10], 2 * y).statistic)
-
-
-@pytest.mark.parametrize("p", [0.05, 1e-4, 1e-10])
-def test_scores_keep_their_rarity_within_a_small_factor(p):
-    for freedom in (8, 18, 200):
-        square = splits.f_to_chi_squared(stats.f.isf(p, 1, freedom), freedom)
-        assert p <= stats.chi2.sf(square, 1) < 2.5 * p
-    for skewness in (-1, 0, 0.3, 1):
-        score = stats.pearson3.isf(p, max(0, skewness))
-        square = splits.without_skew(score**2, skewness)
-        assert 0.5 * p < stats.norm.sf(np.sqrt(square)) < 2.5 * p
-
-
-@pytest.mark.parametrize(("dim", "correlation"), [(1, 0), (20, 0), (20, 0.3), (500, 0.5), (3, 0.9)])
-def test_the_law_of_a_sum_is_near_the_exact_tail_of_one_factor(dim, correlation):
-    factor, rest = 1 + (dim - 1) * correlation, 1 - correlation
-    law = ChiSquared.of_sum(dim, dim**2 / (factor**2 + (dim - 1) * rest**2))
-    limit = law.upper_quantile(1e-5)
-    assert law.surprise(limit) == pytest.approx(-np.log(1e-5))
-    exact = stats.chi2.sf(limit, 1)
-    if dim > 1:
-        others = stats.chi2(dim - 1, scale=rest)
-        exact = integrate.quad(
-            lambda x: others.pdf(x) * stats.chi2.sf((limit - x) / factor, 1),
-            *others.ppf([1e-12, 1 - 1e-12]),
-        )[0]
-    assert 0.9e-5 < exact < 2.5e-5
-
-
-def test_surprise_keeps_rising_where_the_probability_underflows():
-    law, values = ChiSquared(7, copies=3), np.geomspace(8, 1e7, 200)
-    assert (np.diff(law.rough_surprise(values)) > 0).all()
-    assert (np.diff(law.surprise(values)) >= 0).all() and law.surprise(values[-1]) > 1e6
-    small = values[values < 1000]
-    assert (law.rough_surprise(small) < -stats.chi2.logsf(small, 7) - np.log(3)).all()

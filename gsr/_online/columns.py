@@ -1,0 +1,49 @@
+"""Match the variables of new data to those of a calibration."""
+
+from collections import Counter
+
+from gsr._calibration.calibration import Calibration
+from gsr._io.table import Table, position_labels
+from gsr._warnings import DataWarning, warn
+
+_AS_THEY_STAND = slice(None)
+
+
+def column_order(calibration: Calibration, table: Table) -> list[int] | slice:
+    """Where in `table` each of the calibration's variables is: by label if both have labels."""
+    wanted, given = calibration.columns, table.columns
+    if given is None or given == wanted or table.is_series:
+        return _AS_THEY_STAND
+    if wanted is None:
+        _warn_if_shuffled(calibration, table)
+        return _AS_THEY_STAND
+
+    missing = Counter(wanted) - Counter(given)
+    extra = Counter(given) - Counter(wanted)
+    if missing or extra:
+        if table.names is None:  # Its labels are only positions.
+            return _AS_THEY_STAND
+        raise ValueError(
+            f"the columns differ from the calibration's: missing {list(missing)[:10]}, "
+            f"unexpected {list(extra)[:10]}"
+        )
+    places = {name: j for j, name in enumerate(given)}
+    if len(places) < len(given):
+        raise ValueError("columns with repeated names must come in the calibration's order")
+    return [places[name] for name in wanted]
+
+
+def _warn_if_shuffled(calibration: Calibration, table: Table) -> None:
+    """Labels such as 2, 0, 1 suggest that the columns have moved since the reference was taken.
+
+    They do not prove it: the reference may have been an array in that same order.
+    """
+    if calibration.method == "gaussian" or table.names is None:  # It treats all variables alike.
+        return
+    if set(table.names) == set(position_labels(calibration.dim)):
+        message = (
+            f"the columns are labelled {', '.join(table.names[:10])}, but the calibration has no "
+            "names, so they are matched by position; put them in the order of the reference, "
+            "or pass an array if they are in it already"
+        )
+        warn(DataWarning(message))

@@ -1,0 +1,104 @@
+"""The screen of the multiscale scan, which tries all its splits and tests in a few array steps.
+
+A test crosses where numerator − q × denominator is positive, q being the quotient at its threshold.
+Both are totals of the four sums of squares, and those are linear in six *terms* that the running
+sums give. So the weights of the terms are worked out once, for each length of the window.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from gsr._calibration.calibration import Calibration
+from gsr._online.screen import Screen
+from gsr._scans.scanner import SPARSE
+from gsr._theory.splits import EXTREME_F, effective_length, signed_root
+from gsr._types import Floats
+
+# The six terms of a split. Its gap is scaled to have the squared length S_b / q, with the q of its
+# sparse test. The largest entry among the gaps of all splits then serves as a bound for each.
+_WINDOW_SQUARES = 0  # S_l + S_r + S_b
+_SQUARES_AT_SPLIT = 1  # the running sum of squared lengths, where the right part begins
+_SQUARES_NOW = 2  # the same at the newest row
+_RIGHT_SUM = 3  # the squared length of the right part's sum
+_GAP = 4  # the squared length of the scaled gap
+_LARGEST_GAP = 5  # the largest squared entry of any scaled gap
+_TERMS = 6
+
+# So many halvings of the range of its logarithm find a quotient to ten digits.
+_BISECTIONS = 39
+
+
+class MultiscaleScreen(Screen):
+    """Its lookbacks are each right part, and then the whole window."""
+
+    def __init__(self, calibration: Calibration) -> None:
+        super().__init__(calibration, [*calibration.windows, calibration.scanner.span])
+        self._to_gaps, self._weights = _tables(calibration, self._relative_error)
+        self._terms = np.zeros((_TERMS, len(calibration.windows)))
+
+    def _may_cross(self, count: int, sums: Floats) -> bool:
+        length = min(count, self._span)
+        squares, terms = self._squares, self._terms
+        *at_splits, at_start = [squares[entry] for entry in self._entries[count].tolist()]
+        part_sums = np.subtract(self._sums[count], sums, sums)  # in place, for speed
+        squared_sums = np.vecdot(part_sums, part_sums)
+        gaps = self._to_gaps[length].dot(part_sums)
+
+        terms[_WINDOW_SQUARES] = squares[count] - at_start - squared_sums[-1] / length
+        terms[_SQUARES_AT_SPLIT] = at_splits
+        terms[_SQUARES_NOW] = squares[count]
+        terms[_RIGHT_SUM] = squared_sums[:-1]
+        np.vecdot(gaps, gaps, out=terms[_GAP])
+        # On small arrays, argmax and item are several times quicker than max.
+        terms[_LARGEST_GAP] = max(gaps.item(gaps.argmax()), -gaps.item(gaps.argmin())) ** 2
+        margins = self._weights[length] @ terms.T[..., None]
+        return margins.item(margins.argmax()) > 0
+
+
+@lru_cache(maxsize=8)  # A screen is made anew after each alarm.
+def _tables(calibration: Calibration, relative_error: float) -> tuple[Floats, Floats]:
+    """Two tables with an entry for each length of the window, from 0 to the span.
+
+    The first (length, split, lookback) takes the parts' sums to the scaled gaps. The second
+    (length, split, test, term) takes the terms to each test's margin, which allows for rounding.
+    """
+    scanner, n = calibration.scanner, np.array(calibration.windows)
+    lengths = np.arange(scanner.span + 1)[:, None]
+    left = np.maximum(lengths - n, 2)  # (length, split); a shorter left part is never tested
+    thresholds = calibration.screening_thresholds().T[:, None]  # (test, 1, split)
+    quotients = _quotients_at(thresholds, *scanner.degrees_of_freedom(n, left, calibration.dim))
+    window_is_full = lengths >= [scanner.rows_needed(part) for part in calibration.windows]
+    is_tested = np.isfinite(thresholds) & window_is_full  # (test, length, split)
+    sparse_quotient = quotients[SPARSE]
+
+    # The gap is (s − nȲ) / √(ℓ q), where s is the right part's sum and Ȳ the window's mean.
+    to_gaps = np.zeros((len(lengths), len(n), len(n) + 1))
+    to_gaps[..., :-1] = np.eye(len(n))
+    to_gaps[..., -1] = -n / lengths.clip(1)
+    gap_scale = 1 / np.sqrt(sparse_quotient * effective_length(left, n))
+    to_gaps *= np.where(is_tested[SPARSE], gap_scale, 0)[..., None]
+
+    # With a unit vector for each term, the formulas for the four sums give their weights.
+    term = np.eye(_TERMS)
+    right = term[_SQUARES_NOW] - term[_SQUARES_AT_SPLIT] - term[_RIGHT_SUM] / n[:, None]
+    between = term[_GAP] * sparse_quotient[..., None]
+    largest = term[_LARGEST_GAP] * sparse_quotient[..., None]
+    within_left = term[_WINDOW_SQUARES] - right - between
+    four_sums = np.broadcast_arrays(within_left, right, largest, between - largest)
+    numerator, denominator = scanner.totals(four_sums)
+    error = relative_error * term[_SQUARES_NOW]
+    margin = numerator + error - quotients[..., None] * (denominator - error)
+    weights = np.where(is_tested[..., None], margin, 0)  # (test, length, split, term)
+    return to_gaps, weights.transpose(1, 2, 0, 3).copy()
+
+
+def _quotients_at(scores: Floats, top: Floats, bottom: Floats) -> Floats:
+    """The quotients whose `signed_root` is `scores`, rounded down, by bisection."""
+    f_ratio = np.full_like(top, 1 / EXTREME_F)
+    factor = EXTREME_F**2
+    for _ in range(_BISECTIONS):
+        factor = np.sqrt(factor)
+        higher = f_ratio * factor
+        f_ratio = np.where(signed_root(higher, top, bottom) <= scores, higher, f_ratio)
+    return f_ratio * top / bottom

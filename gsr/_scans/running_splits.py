@@ -1,0 +1,106 @@
+"""The four sums of squares of every unequal split, at every row, from running sums (Chapter 20).
+
+Take a window of N rows with the mean Ȳ, whose last n rows add up to s. Then
+
+    S_l + S_r + S_b = Σ‖Yᵢ‖² − N‖Ȳ‖²    over the window,
+    S_r = Σ‖Yᵢ‖² − ‖s‖² / n             over the last n rows,
+    S_b = ‖s − nȲ‖² / ℓ                 which is a sum over the variables.
+
+Arrays here have time as their last axis: entry k is the state once k rows have come.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gsr._scans.running import rounding_error
+from gsr._theory.splits import effective_length
+from gsr._types import Floats, Positions
+
+# Variables are taken so many bytes at a time, which the processor's cache holds; but never so few
+# that Python's own overhead would dominate.
+_BATCH_BYTES, _FEWEST_IN_A_BATCH = 200_000, 8
+
+
+class _SquaredLengths(NamedTuple):
+    """The first two have shape (stream, time), and the others (right part, stream, time)."""
+
+    row: Floats  # ‖Y‖² of the latest row
+    window_mean: Floats  # ‖Ȳ‖²
+    right_sum: Floats  # ‖s‖²
+    excess: Floats  # ‖s − nȲ‖²
+    largest_excess: Floats  # the largest term of that sum over the variables
+
+
+def running_split_sums(
+    streams: Floats, right_parts: Sequence[int], first_tests: Sequence[int], span: int
+) -> Iterator[tuple[Floats, Floats]]:
+    """For each right part, yield its four sums (4, stream, position), and a bound on their error.
+
+    `streams` has shape (stream, row, d), and the window holds its latest `span` rows at most. Each
+    right part's positions begin once as many rows have come as its entry in `first_tests`.
+    """
+    _, length, dim = streams.shape
+    times = np.arange(length + 1)
+    window_starts = (times - span).clip(0)
+    window_lengths = times - window_starts
+    squared = _squared_lengths(streams, right_parts, window_starts)
+
+    squares = squared.row.cumsum(axis=-1)
+    total = squares - squares[:, window_starts] - window_lengths * squared.window_mean
+    for part, (n, first) in enumerate(zip(right_parts, first_tests, strict=True)):
+        right_squares = squares[:, first:] - squares[:, first - n : -n]
+        right = right_squares - squared.right_sum[part, :, first:] / n
+        ell = effective_length(window_lengths[first:] - n, np.array(n))
+        between = squared.excess[part, :, first:] / ell
+        largest = squared.largest_excess[part, :, first:] / ell
+        left = total[:, first:] - right - between
+        error = rounding_error(length, dim) * squares[:, first:]
+        yield np.array([left, right, largest, between - largest]), error
+
+
+def _squared_lengths(
+    streams: Floats, right_parts: Sequence[int], window_starts: Positions
+) -> _SquaredLengths:
+    """Add up the squares over the variables, a batch of them at a time."""
+    count, length, dim = streams.shape
+    window_lengths = np.arange(length + 1) - window_starts
+    divisors = window_lengths.clip(1).astype(streams.dtype)
+    row, window_mean = np.zeros((2, count, length + 1))
+    right_sum, excess, largest_excess = np.zeros((3, len(right_parts), count, length + 1))
+
+    batch_size = max(_FEWEST_IN_A_BATCH, _BATCH_BYTES // (row.size * streams.itemsize))
+    for first in range(0, dim, batch_size):
+        batch = streams[..., first : first + batch_size].transpose(2, 0, 1)
+        # Both have shape (variable, stream, time), and are reused: new arrays would be slow.
+        sums, work = np.zeros((2, len(batch), count, length + 1), batch.dtype)
+        np.subtract(batch, batch[..., :1], out=sums[..., 1:])  # the first row is the origin
+        row += _sum_of_squares(sums)
+        np.cumsum(sums, axis=-1, out=sums)
+        means = (sums - sums.take(window_starts, axis=-1)) / divisors
+        window_mean += _sum_of_squares(means)
+        for part, n in enumerate(right_parts):
+            _sum_latest(sums, n, out=work)  # s
+            right_sum[part] += _sum_of_squares(work)
+            work -= n * means  # s − nȲ
+            work *= work
+            excess[part] += work.sum(axis=0)
+            np.maximum(largest_excess[part], work.max(axis=0), out=largest_excess[part])
+    return _SquaredLengths(row, window_mean, right_sum, excess, largest_excess)
+
+
+def _sum_latest(sums: Floats, n: int, out: Floats) -> None:
+    """From running `sums` (..., time), write the sum of the latest n values to `out`.
+
+    One subtraction serves all the series, laid end to end. The first n results of each are
+    therefore meaningless, but no split is tested that early.
+    """
+    end_to_end, results = sums.ravel(), out.ravel()
+    results[:n] = 0
+    np.subtract(end_to_end[n:], end_to_end[:-n], out=results[n:])
+
+
+def _sum_of_squares(values: Floats) -> Floats:
+    """Over the first axis."""
+    return np.einsum("j...,j...->...", values, values)
