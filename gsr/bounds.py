@@ -22,6 +22,7 @@ def sufficient_shift(
     :math:`c = (\rho_\mu - 2)/2`, :math:`A = D + 2\sqrt{D\xi} + 4\xi`,
     :math:`B = d - 2\sqrt{d\xi} - 10\xi`, :math:`D = 2(n-1)d` and :math:`\xi = \log(2/\beta)`.
     The noncentrality :math:`\lambda_V` of the spread is 0 for a change between the halves.
+    Chapter 8 derives the condition.
 
     Parameters
     ----------
@@ -37,15 +38,21 @@ def sufficient_shift(
     5.96
     """
     n, d, alpha, beta = _checked(window, dim, alpha, beta)
-    new = n if changed is None else as_count(changed, "changed", 1)
-    if new >= 2 * n:
+    n_delta = n if changed is None else as_count(changed, "changed", 1)
+    if n_delta >= 2 * n:
         raise ValueError(f"changed must be under the window's {2 * n} rows, got {changed!r}")
-    c = (critical_values(n, d, alpha).mean - 2) / 2
-    A, B = _brackets(2 * (n - 1) * d, d, beta)
-    fewer = min(new, 2 * n - new)
-    # λ − 5cλ_V/2, as a share of the λ that the same shift has at the centre
-    share = fewer * (fewer - 5 * c * (n - fewer)) / n**2
-    return _shift(n, 5 / 4 * (c * A - B) / share) if share > 0 else math.inf
+    c = _alarm_factor(n, d, alpha)
+    A = _upper_bracket(2 * (n - 1) * d, beta)
+    B = _lower_bracket(d, beta)
+
+    # With j rows on the shorter side of the change, λ = (j/n)² λ₀ and λ_V = 2j(n − j)/n² λ₀,
+    # where λ₀ = n·shift²/2. The condition becomes  gain × λ₀ ≥ (5/4)(cA − B).
+    j = min(n_delta, 2 * n - n_delta)
+    gain = j * (j - 5 * c * (n - j)) / n**2
+    if gain <= 0:
+        return math.inf
+    lam = 5 / 4 * (c * A - B) / gain
+    return _shift_of(lam, n)
 
 
 def printed_shift(
@@ -56,6 +63,7 @@ def printed_shift(
     The condition is
     :math:`\|\mu_{rem}\|^2 \ge C_1(\|\mu_l\|^2 + \|\mu_r\|^2 + C_2\sigma^2)`, with
     :math:`C_1 = 5c` and :math:`C_2 = A - \frac54 B` in the terms of :func:`sufficient_shift`.
+    Chapter 8 compares the two.
 
     Parameters
     ----------
@@ -70,16 +78,23 @@ def printed_shift(
     """
     n, d, alpha, beta = _checked(window, dim, alpha, beta)
     D = 2 * (n - 1) * d
-    A, B = _brackets(D, d, beta)
-    C1, C2 = 5 * (critical_values(n, d, alpha).mean - 2) / 2, A - 5 / 4 * B
-    lam = {
-        "expected": C1 * (n * D + C2) / (2 * n) - d,
-        "noncentrality": C1 * C2,
-        "noiseless": C1 * C2 / (2 * n),
-    }
-    if reading not in lam:
-        raise ValueError(f"reading must be one of {', '.join(lam)}, got {reading!r}")
-    return _shift(n, lam[reading])
+    A = _upper_bracket(D, beta)
+    B = _lower_bracket(d, beta)
+    C1 = 5 * _alarm_factor(n, d, alpha)
+    C2 = A - 5 / 4 * B
+
+    # Each reading's condition, in units of σ², is solved for λ.
+    if reading == "expected":  # 2n(d + λ) ≥ C1 (nD + C2)
+        lam = C1 * (n * D + C2) / (2 * n) - d
+    elif reading == "noncentrality":  # λ ≥ C1 (0 + C2)
+        lam = C1 * C2
+    elif reading == "noiseless":  # 2nλ ≥ C1 (0 + C2)
+        lam = C1 * C2 / (2 * n)
+    else:
+        raise ValueError(
+            f"reading must be one of expected, noncentrality, noiseless, got {reading!r}"
+        )
+    return _shift_of(lam, n)
 
 
 def printed_ratio(
@@ -90,7 +105,7 @@ def printed_ratio(
     It does not always give that power. For a rise the condition is
     :math:`E W_r \ge C_1 E W_l + C_2\sigma^2`, with :math:`C_1 = \frac52\rho_\sigma` and
     :math:`C_2 = \frac54(\rho_\sigma A - B)`, where A and B are those of
-    :func:`sufficient_shift` with :math:`(n-1)d` for both D and d.
+    :func:`sufficient_shift` with :math:`(n-1)d` for both D and d. Chapter 8 tests it.
 
     Parameters
     ----------
@@ -104,14 +119,23 @@ def printed_ratio(
     2.67
     """
     n, d, alpha, beta = _checked(window, dim, alpha, beta)
-    k, rho = (n - 1) * d, critical_values(n, d, alpha).var_up
-    A, B = _brackets(k, k, beta)
-    C1, C2 = 5 / 2 * rho, 5 / 4 * (rho * A - B)
+    k = (n - 1) * d
+    rho = critical_values(n, d, alpha).var_up
+    A = _upper_bracket(k, beta)
+    B = _lower_bracket(k, beta)
+    C1 = 5 / 2 * rho
+    C2 = 5 / 4 * (rho * A - B)
+
+    # A half's E W is nk times its variance. So, with r the ratio of the two variances,
+    # the condition is  r ≥ C1 + noise_term × σ² / (the smaller variance).
+    noise_term = C2 / (n * k)
     if sigma == "smaller":
-        return max(1.0, C1 + C2 / (n * k))
-    if sigma == "larger":
-        return max(1.0, C1 / (1 - C2 / (n * k))) if n * k > C2 else math.inf
-    raise ValueError(f"sigma must be one of smaller, larger, got {sigma!r}")
+        r = C1 + noise_term
+    elif sigma == "larger":
+        r = C1 / (1 - noise_term) if noise_term < 1 else math.inf
+    else:
+        raise ValueError(f"sigma must be one of smaller, larger, got {sigma!r}")
+    return max(1.0, r)
 
 
 def minimax_shift(window: int, dim: float, alpha: float, beta: float) -> float:
@@ -119,7 +143,7 @@ def minimax_shift(window: int, dim: float, alpha: float, beta: float) -> float:
 
     It solves :math:`\lambda = \theta\sqrt d`, where
     :math:`\theta^2 = 2\log(1 + 4(1 - \alpha - \beta)^2)`, and holds even if σ is known.
-    It is 0 if ``1 - beta`` is at most `alpha`, a power that guessing attains.
+    It is 0 if ``1 - beta`` is at most `alpha`, a power that guessing attains. Chapter 9 derives it.
 
     Examples
     --------
@@ -127,22 +151,49 @@ def minimax_shift(window: int, dim: float, alpha: float, beta: float) -> float:
     1.05
     """
     n, d, alpha, beta = _checked(window, dim, alpha, beta)
-    theta = math.sqrt(2 * math.log1p(4 * max(0, 1 - alpha - beta) ** 2))
-    return _shift(n, theta * math.sqrt(d))
+    power_beyond_guessing = max(0, 1 - alpha - beta)
+    theta = math.sqrt(2 * math.log1p(4 * power_beyond_guessing**2))
+    lam = theta * math.sqrt(d)
+    return _shift_of(lam, n)
 
 
-def _brackets(upper: float, lower: float, beta: float) -> tuple[float, float]:
-    """A bounds a χ² of `upper` degrees from above; B + 4λ/5 one of `lower` degrees from below."""
-    xi = math.log(2) - math.log(beta)
-    A = upper + 2 * math.sqrt(upper * xi) + 4 * xi
-    B = lower - 2 * math.sqrt(lower * xi) - 10 * xi
-    return A, B
+def _alarm_factor(n: int, d: float, alpha: float) -> float:
+    """c = (ρ_μ − 2)/2: the mean test alarms when ‖Z‖² > cV (Chapter 8)."""
+    rho = critical_values(n, d, alpha).mean
+    return (rho - 2) / 2
 
 
-def _shift(n: int, lam: float) -> float:
-    return math.sqrt(2 * max(0, lam) / n)
+def _upper_bracket(freedom: float, beta: float) -> float:
+    """A, such that a χ²(freedom, λ) variable exceeds A + 2λ with probability at most β/2.
+
+    It follows from Birgé's bound on the upper tail of a noncentral χ² (Chapter 8).
+    """
+    xi = _tail_exponent(beta)
+    return freedom + 2 * math.sqrt(freedom * xi) + 4 * xi
+
+
+def _lower_bracket(freedom: float, beta: float) -> float:
+    """B, such that a χ²(freedom, λ) variable is under B + 4λ/5 with probability at most β/2.
+
+    It follows from Birgé's bound on the lower tail of a noncentral χ² (Chapter 8).
+    """
+    xi = _tail_exponent(beta)
+    return freedom - 2 * math.sqrt(freedom * xi) - 10 * xi
+
+
+def _tail_exponent(beta: float) -> float:
+    """ξ = log(2/β), so that each of the two brackets fails with probability exp(−ξ) = β/2."""
+    return math.log(2) - math.log(beta)
+
+
+def _shift_of(lam: float, n: int) -> float:
+    """Solve λ = n·shift²/2 for the shift. A condition λ ≥ a negative number needs no shift."""
+    lam = max(0, lam)
+    return math.sqrt(2 * lam / n)
 
 
 def _checked(window: int, dim: float, alpha: float, beta: float) -> tuple[int, float, float, float]:
-    n, d = as_count(window, "window", 2), as_real(dim, "dim", 1)
+    """Check the four arguments that every bound takes, and return n, d, α and β."""
+    n = as_count(window, "window", 2)
+    d = as_real(dim, "dim", 1)
     return n, d, as_probability(alpha), as_probability(beta, "beta")

@@ -3,15 +3,21 @@
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
-from gsr._arguments import as_count, as_probability, as_real
+from gsr._arguments import as_count, as_real
 from gsr._io.table import as_numbers
-from gsr._theory.laws import upper_quantiles
+from gsr._theory.laws import critical_values, odds_tail
 from gsr._types import Floats
 
-# SciPy's series for the noncentral F law stalls not far above this noncentrality.
-_LONGEST_SERIES = 1e8
+# Larger changes are cut down to these, so that a shift's square and a ratio's reciprocal stay
+# finite. The power has reached 1 long before.
+LARGEST_SHIFT = 1e100
+_LARGEST_RATIO = 1e300
+
+# SciPy sums a series for the noncentral F law. It is wrong at a noncentrality of 0, and stalls
+# not far above 1e8, so it is used only between these two.
+_SERIES_FROM = 1e-30
+_SERIES_TO = 1e8
 
 
 def mean_power(window: int, dim: float, shift: ArrayLike, alpha: float) -> Floats | float:
@@ -20,7 +26,7 @@ def mean_power(window: int, dim: float, shift: ArrayLike, alpha: float) -> Float
     For independent Gaussian rows with covariance :math:`\sigma^2 I_d`,
     :math:`(n-1)(R_\mu - 2)` is noncentral :math:`F_{d,\,2(n-1)d}(\lambda)` with
     :math:`\lambda = n\|\delta\|^2/(2\sigma^2)`. The test is that of :func:`critical_values`,
-    at one time point.
+    at one time point. Chapter 8 derives the law.
 
     Parameters
     ----------
@@ -45,16 +51,15 @@ def mean_power(window: int, dim: float, shift: ArrayLike, alpha: float) -> Float
     >>> mean_power(30, 100, [0, 1, 2], 0.05).round(3)
     array([0.05 , 0.268, 0.961])
     """
-    n, d = as_count(window, "window", 2), as_real(dim, "dim", 1)
-    level, D = as_probability(alpha), 2 * (n - 1) * d
-    # Clipping keeps the square finite, far beyond the shift at which the power is 1.
-    lam = n * _as_sizes(shift, "shift", zero=True).clip(max=1e100) ** 2 / 2
-    threshold = (n - 1) * (upper_quantiles(n, d, level)[0] - 2)
-    # Past the series' reach, a scaled χ² with the same mean and variance is as good.
-    matched = (d + lam) * ((d + lam) / (d + 2 * lam))
-    power = np.array(_f_tail(matched, D, threshold * (d / (d + lam))))
-    series = (lam > 1e-30) & (lam < _LONGEST_SERIES)
-    power[series] = scipy.stats.ncf.sf(threshold, d, D, lam[series])
+    n = as_count(window, "window", 2)
+    d = as_real(dim, "dim", 1)
+    rho = critical_values(n, d, alpha).mean
+    shifts = _as_sizes(shift, "shift", allow_zero=True)
+    shifts = shifts.clip(max=LARGEST_SHIFT)
+
+    lam = n * shifts**2 / 2
+    D = 2 * (n - 1) * d
+    power = _noncentral_f_tail(d, D, lam, threshold=(n - 1) * (rho - 2))
     return power if power.ndim else float(power)
 
 
@@ -64,6 +69,7 @@ def variance_power(window: int, dim: float, ratio: ArrayLike, alpha: float) -> F
     For independent Gaussian rows whose covariance goes from :math:`\sigma^2 I_d` to
     :math:`r\sigma^2 I_d`, :math:`R_{\sigma+}/r` is :math:`F_{(n-1)d,\,(n-1)d}`. The test is
     the one on the side of the change, so `ratio` and ``1 / ratio`` have the same power.
+    Chapter 8 derives the law.
 
     Parameters
     ----------
@@ -85,23 +91,41 @@ def variance_power(window: int, dim: float, ratio: ArrayLike, alpha: float) -> F
     >>> variance_power(10, 5, [0.5, 1, 2], 0.05).round(3)
     array([0.745, 0.05 , 0.745])
     """
-    n, d = as_count(window, "window", 2), as_real(dim, "dim", 1)
-    r = _as_sizes(ratio, "ratio", zero=False).clip(1e-300, 1e300)
-    threshold = upper_quantiles(n, d, as_probability(alpha))[1]
+    n = as_count(window, "window", 2)
+    d = as_real(dim, "dim", 1)
+    r = _as_sizes(ratio, "ratio", allow_zero=False)
+    r = r.clip(1 / _LARGEST_RATIO, _LARGEST_RATIO)
+    rho = critical_values(n, d, alpha).var_up
+
+    larger_over_smaller = np.maximum(r, 1 / r)
     k = (n - 1) * d
-    power = _f_tail(k, k, threshold / np.maximum(r, 1 / r))
+    power = odds_tail((k, k), rho / larger_over_smaller)
     return power if power.ndim else float(power)
 
 
-def _f_tail(top: Floats | float, bottom: float, x: Floats) -> Floats:
-    # `special.fdtrc` loses digits at large degrees of freedom before SciPy 1.17.
-    return special.betainc(bottom / 2, top / 2, bottom / (bottom + top * x))
+def _noncentral_f_tail(a: float, b: float, lam: Floats, threshold: float) -> Floats:
+    """P(F > `threshold`), where F = (χ²(a, λ) / a) / (χ²(b) / b). It has the shape of `lam`.
+
+    Where SciPy's series fails, this uses Patnaik's approximation: the noncentral χ²(a, λ) is
+    replaced by a multiple of a central χ² with the same mean, a + λ, and variance, 2(a + 2λ).
+    That is exact at λ = 0 and as λ → ∞, which is where it is needed.
+    """
+    multiple = (a + 2 * lam) / (a + lam)
+    matched_freedom = (a + lam) / multiple
+    odds = threshold * (a / b)
+    tail = np.array(odds_tail((matched_freedom, b), odds / multiple))
+
+    series_works = (lam > _SERIES_FROM) & (lam < _SERIES_TO)
+    tail[series_works] = scipy.stats.ncf.sf(threshold, a, b, lam[series_works])
+    return tail
 
 
-def _as_sizes(sizes: ArrayLike, name: str, *, zero: bool) -> Floats:
+def _as_sizes(sizes: ArrayLike, name: str, *, allow_zero: bool) -> Floats:
+    """Check that the sizes of changes, in an array of any shape, are finite and positive."""
     values = as_numbers(sizes, name).astype(float)
-    valid = np.isfinite(values) & (values >= 0 if zero else values > 0)
+    large_enough = values >= 0 if allow_zero else values > 0
+    valid = np.isfinite(values) & large_enough
     if not valid.all():
-        least = "at least 0" if zero else "above 0"
+        least = "at least 0" if allow_zero else "above 0"
         raise ValueError(f"{name} must be finite and {least}, got {values[~valid][0]}")
     return values
