@@ -3,7 +3,14 @@
 import textwrap
 from dataclasses import dataclass
 
+# The level of each of the five tests, so that together they have a level of about 5%.
 LEVEL = 0.01
+# Beyond this autocorrelation at lag 1, the rows are more like a random walk than like noise.
+_WANDERING_AUTOCORRELATION = 0.9
+# The tests' laws are approximate, so the digits of a smaller p-value would mean nothing.
+_SMALLEST_P_SHOWN = 0.0001
+# The advice is wrapped to fit a terminal of 80 columns.
+_TEXT_WIDTH = 78
 
 _ADVICE = {
     "calibrate": "No test rejects the Gaussian model, so gsr.calibrate(dim, windows) fits. "
@@ -15,7 +22,9 @@ _ADVICE = {
     "long, quiet reference. A change also looks like dependence: if these rows may hold one, "
     "diagnose a stretch without it, or search them with gsr.detect(X).",
 }
-_WANDERS = " The values wander: for prices or totals, take log returns or differences first."
+_ADVICE_IF_WANDERING = (
+    " The values wander: for prices or totals, take log returns or differences first."
+)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -51,13 +60,14 @@ class Diagnosis:
     @property
     def recommended(self) -> str:
         """Which of "calibrate", "calibrate_on" and the default of "detect" fits."""
-        if {"autocorrelation", "volatility"} & set(self.problems):
+        if "autocorrelation" in self.problems or "volatility" in self.problems:
             return "calibrate_on"
         return "detect" if self.problems else "calibrate"
 
     def __repr__(self) -> str:
         rows = [f"{name:<17}{measure:<38}{verdict}" for name, measure, verdict in self._table()]
-        return "\n".join([self._title(), "", *rows, "", textwrap.fill(self._advice(), 78)])
+        advice = textwrap.fill(self._advice(), _TEXT_WIDTH)
+        return "\n".join([self._title(), "", *rows, "", advice])
 
     def _repr_html_(self) -> str:
         # No text of the user's gets here, and ours needs no escaping.
@@ -73,12 +83,14 @@ class Diagnosis:
 
     def _title(self) -> str:
         constant = f" (and {self.constant:,} constant)" if self.constant else ""
+        variables = "variable" if self.dim == 1 else "variables"
         return (
-            f"{self.rows:,} rows, {self.dim:,} variable{'s' * (self.dim > 1)}{constant}, "
+            f"{self.rows:,} rows, {self.dim:,} {variables}{constant}, "
             f"effective dimension {self.effective_dimension:,.1f}"
         )
 
     def _table(self) -> list[tuple[str, str, str]]:
+        """A row for each test: its name, what was measured, and the verdict."""
         measures = {
             "scales": f"largest over smallest {self.scale_ratio:.3g}",
             "correlation": f"dimension on one scale {self.scaled_dimension:,.1f}",
@@ -89,9 +101,15 @@ class Diagnosis:
         return [(name, measures[name], _verdict(p)) for name, p in self.p_values.items()]
 
     def _advice(self) -> str:
-        return _ADVICE[self.recommended] + _WANDERS * (self.autocorrelation > 0.9)
+        advice = _ADVICE[self.recommended]
+        if self.autocorrelation > _WANDERING_AUTOCORRELATION:
+            advice += _ADVICE_IF_WANDERING
+        return advice
 
 
 def _verdict(p: float) -> str:
-    shown = "p under 0.0001" if p < 1e-4 else f"p = {p:.2g}"
-    return f"{'problem' if p < LEVEL else 'fine'} ({shown})"
+    """One test's result in words, such as "fine (p = 0.43)"."""
+    verdict = "problem" if p < LEVEL else "fine"
+    if p < _SMALLEST_P_SHOWN:
+        return f"{verdict} (p under {_SMALLEST_P_SHOWN})"
+    return f"{verdict} (p = {p:.2g})"
