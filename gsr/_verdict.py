@@ -2,6 +2,7 @@
 
 import html
 from dataclasses import dataclass
+from typing import Literal
 
 _LABELS = {
     "passed": "✓ Confirmed",
@@ -12,11 +13,14 @@ _LABELS = {
 
 @dataclass(repr=False)
 class Verdict:
-    outcome: str
+    """The outcome of one check, which a notebook shows as HTML and a terminal as text."""
+
+    outcome: Literal["passed", "open", "control"]
     claim: str
     evidence: str
 
     def show(self) -> None:
+        """Add the verdict to the output of the running cell."""
         from IPython.display import display
 
         display(self)

@@ -21,6 +21,7 @@ import os
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,17 +42,48 @@ MOST_CHECKS = 60
 """How many statistical checks and controls one chapter may make."""
 
 _CONFIDENCE = 0.99
+# The probability that an interval leaves out on each side.
 _TAIL = (1 - _CONFIDENCE) / 2
 # Unless a check is told otherwise, an equality must be pinned to this share of its value.
 _RELATIVE_RESOLUTION = 0.2
 
-Range = tuple[Floats, Floats]
-
+# There is no limit until a chapter opens its budget.
 _checks_left = float("inf")
 
 
 class CheckFailed(AssertionError):
     """The evidence contradicts a claim."""
+
+
+class _Range(NamedTuple):
+    """The numbers from `low` to `high`. Both have one entry for each comparison of a check."""
+
+    low: Floats
+    high: Floats
+
+    def widened(self, margin: Floats) -> "_Range":
+        """The range with `margin` added at both ends."""
+        return _Range(self.low - margin, self.high + margin)
+
+    def overshoot(self, values: Floats) -> Floats:
+        """How far each value lies outside its range: 0 on an end, and negative inside."""
+        # An infinite value may sit on an infinite end, where subtracting gives NaN.
+        with np.errstate(invalid="ignore"):
+            below = np.where(values == self.low, 0, self.low - values)
+            above = np.where(values == self.high, 0, values - self.high)
+        return np.maximum(below, above)
+
+    def in_words(self, comparison: np.intp) -> str:
+        """The range of one comparison, as "3", "at most 3", "at least 2" or "2 to 3"."""
+        low = self.low[comparison]
+        high = self.high[comparison]
+        if low == high:
+            return f"{low:.4g}"
+        if np.isinf(low):
+            return f"at most {high:.4g}"
+        if np.isinf(high):
+            return f"at least {low:.4g}"
+        return f"{low:.4g} to {high:.4g}"
 
 
 def chapter_rng(chapter: str) -> np.random.Generator:
@@ -64,7 +96,9 @@ def chapter_rng(chapter: str) -> np.random.Generator:
     seed = os.environ.get("GSR_SEED") or "0"
     if not seed.isdecimal():
         raise ValueError(f"GSR_SEED must be a whole number, got {seed!r}")
-    return np.random.default_rng([int(seed), zlib.crc32(chapter.encode())])
+    # Unlike Python's hash(), a checksum of the name is the same in every run.
+    chapter_seed = zlib.crc32(chapter.encode())
+    return np.random.default_rng([int(seed), chapter_seed])
 
 
 def quote(key: str, value: object, spec: str = "") -> None:
@@ -72,28 +106,38 @@ def quote(key: str, value: object, spec: str = "") -> None:
     from myst_nb import glue
 
     text = format(value, spec)
-    glue(key, "−" + text[1:] if text.startswith("-") else text, display=False)
+    if text.startswith("-"):
+        text = "\N{MINUS SIGN}" + text[1:]
+    glue(key, text, display=False)
 
 
 def close(
     claim: str, measured: ArrayLike, predicted: ArrayLike, *, rtol: float = 1e-9, atol: float = 0
 ) -> None:
-    """Check an identity: the two sides may differ by rounding error only."""
-    got, want = _aligned(measured, predicted)
-    slack = atol + rtol * np.abs(np.where(np.isinf(want), 0, want))
-    worst = np.argmax(excess := _excess(got, want - slack, want + slack))
-    evidence = f"measured {got[worst]:.10g}, predicted {want[worst]:.10g}"
-    _report(claim, excess[worst] <= 0, evidence, got.size)
+    """Check an identity: the two sides may differ by rounding error only.
+
+    That is, by ``atol + rtol * abs(predicted)``. An infinite prediction must be met exactly.
+    """
+    measured, predicted = _aligned(measured, predicted)
+    magnitude = np.where(np.isinf(predicted), 0, np.abs(predicted))
+    allowed = _Range(predicted, predicted).widened(atol + rtol * magnitude)
+    overshoot = allowed.overshoot(measured)
+    worst = np.argmax(overshoot)
+    evidence = f"measured {measured[worst]:.10g}, predicted {predicted[worst]:.10g}"
+    _report(claim, evidence, measured.size, passed=overshoot[worst] <= 0)
 
 
 def within(
     claim: str, measured: ArrayLike, *, at_least: ArrayLike = -np.inf, at_most: ArrayLike = np.inf
 ) -> None:
     """Check an inequality between quantities that carry no sampling error worth allowing for."""
-    got, low, high = _aligned(measured, *_limits(None, at_least, at_most))
-    worst = np.argmax(excess := _excess(got, low, high))
-    evidence = f"measured {got[worst]:.4g}, predicted {_range(low[worst], high[worst])}"
-    _report(claim, excess[worst] <= 0, evidence, got.size)
+    limits = _claimed_limits(None, at_least, at_most)
+    measured, low, high = _aligned(measured, *limits)
+    claimed = _Range(low, high)
+    overshoot = claimed.overshoot(measured)
+    worst = np.argmax(overshoot)
+    evidence = f"measured {measured[worst]:.4g}, predicted {claimed.in_words(worst)}"
+    _report(claim, evidence, measured.size, passed=overshoot[worst] <= 0)
 
 
 def mean(
@@ -113,14 +157,26 @@ def mean(
     """
     draws = np.asarray(sample, float)
     size = draws.shape[-1]
-    error = draws.std(axis=-1, ddof=1) / np.sqrt(size)
-    limits = _limits(predicted, at_least, at_most)
-    got, error, varies, low, high = _aligned(draws.mean(-1), error, np.ptp(draws, -1), *limits)
-    margin = stats.t.isf(_spend(got.size) / 2, size - 1) * error
-    reach = np.where(varies > 0, stats.t.isf(_TAIL, size - 1) * error, np.inf)
-    allowed, interval = (low - margin, high + margin), (got - reach, got + reach)
-    slack = _slack(predicted, resolution, np.abs(low))
-    _judge(claim, got, interval, (low, high), allowed, slack, f"{size:,} draws")
+    average = draws.mean(axis=-1)
+    standard_error = draws.std(axis=-1, ddof=1) / np.sqrt(size)
+    span = np.ptp(draws, axis=-1)
+    limits = _claimed_limits(predicted, at_least, at_most)
+    average, standard_error, span, low, high = _aligned(average, standard_error, span, *limits)
+    claimed = _Range(low, high)
+
+    risk = _spend_one_check(average.size)
+    chance_margin = stats.t.isf(risk / 2, size - 1) * standard_error
+    half_width = stats.t.isf(_TAIL, size - 1) * standard_error
+    half_width[span == 0] = np.inf
+    _judge(
+        claim,
+        average,
+        claimed=claimed,
+        allowed=claimed.widened(chance_margin),
+        interval=_Range(average, average).widened(half_width),
+        tolerance=_tolerance(predicted, resolution, scale=np.abs(low)),
+        source=f"{size:,} draws",
+    )
 
 
 def rate(
@@ -142,19 +198,22 @@ def rate(
     if trials.dtype != bool:
         raise TypeError(f"hits must be True or False, got {trials.dtype}")
     size = trials.shape[-1]
-    limits = _limits(predicted, at_least, at_most)
-    got, count, low, high = _aligned(trials.mean(-1), trials.sum(-1), *limits)
+    limits = _claimed_limits(predicted, at_least, at_most)
+    frequency, count, low, high = _aligned(trials.mean(axis=-1), trials.sum(axis=-1), *limits)
     if (low > 1).any() or (high < 0).any():
         raise ValueError(f"a probability must lie in [0, 1], got {low.max():g} to {high.min():g}")
-    tail = _spend(got.size) / 2
-    fewest = np.where(np.isinf(low), low, stats.binom.ppf(tail, size, low.clip(0, 1)) / size)
-    most = np.where(np.isinf(high), high, stats.binom.isf(tail, size, high.clip(0, 1)) / size)
-    interval = (
-        np.where(count > 0, stats.beta.ppf(_TAIL, count, size - count + 1), 0),
-        np.where(count < size, stats.beta.isf(_TAIL, count + 1, size - count), 1),
+    claimed = _Range(low, high)
+
+    risk = _spend_one_check(frequency.size)
+    _judge(
+        claim,
+        frequency,
+        claimed=claimed,
+        allowed=_binomial_range(claimed, size, risk),
+        interval=_clopper_pearson(count, size),
+        tolerance=_tolerance(predicted, resolution, scale=np.minimum(low, 1 - low)),
+        source=f"{size:,} trials",
     )
-    slack = _slack(predicted, resolution, np.minimum(low, 1 - low))
-    _judge(claim, got, interval, (low, high), (fewest, most), slack, f"{size:,} trials")
 
 
 def law(
@@ -167,11 +226,24 @@ def law(
     The law is confirmed if the interval lies below `resolution`.
     """
     [draws] = _aligned(sample)
-    got, zero = _aligned(stats.ks_1samp(draws, cdf, method="asymp").statistic, 0)
-    margin, reach = np.sqrt(np.log([2 / _spend(1), 1 / _TAIL]) / (2 * draws.size))
-    interval = (got - reach).clip(0), (got + reach).clip(max=1)
-    slack, source = _slack(0, resolution, zero), f"{draws.size:,} draws"
-    _judge(claim, got, interval, (zero, zero), (zero, zero + margin), slack, source, "KS distance")
+    test = stats.ks_1samp(draws, cdf, method="asymp")
+    distance, zero = _aligned(test.statistic, 0)
+
+    risk = _spend_one_check(1)
+    chance_margin = _dkw_margin(draws.size, risk)
+    half_width = _dkw_margin(draws.size, 1 - _CONFIDENCE)
+    least_distance = np.maximum(distance - half_width, 0)
+    greatest_distance = np.minimum(distance + half_width, 1)
+    _judge(
+        claim,
+        distance,
+        claimed=_Range(zero, zero),
+        allowed=_Range(zero, zero + chance_margin),
+        interval=_Range(least_distance, greatest_distance),
+        tolerance=_tolerance(0, resolution, scale=zero),
+        source=f"{draws.size:,} draws",
+        quantity="KS distance",
+    )
 
 
 def p_value(claim: str, p: ArrayLike) -> None:
@@ -179,12 +251,13 @@ def p_value(claim: str, p: ArrayLike) -> None:
 
     A p-value gives no interval, so it can refute the claim but never confirm it.
     """
-    [values] = _aligned(p)
-    least = _spend(values.size)
-    evidence = f"p-value {values.min():.2g}, predicted at least {least:.2g}"
-    if passed := values.min() > least:
+    [p_values] = _aligned(p)
+    risk = _spend_one_check(p_values.size)
+    passed = p_values.min() > risk
+    evidence = f"p-value {p_values.min():.2g}, predicted at least {risk:.2g}"
+    if passed:
         evidence += "; a p-value gives no interval, and can only refute"
-    _report(claim, passed, evidence, values.size, established=False)
+    _report(claim, evidence, p_values.size, passed=passed, established=False)
 
 
 @contextmanager
@@ -202,9 +275,101 @@ def control() -> Iterator[None]:
         raise CheckFailed("the control was accepted, so this check cannot tell true from false")
 
 
-def _report(
-    claim: str, passed: bool, evidence: str, comparisons: int, *, established: bool = True
+def _binomial_range(claimed: _Range, size: int, risk: float) -> _Range:
+    """The frequencies in `size` trials that chance allows, if the probability is as `claimed`.
+
+    Each end is the binomial quantile that leaves out `risk` / 2. An infinite end stays so.
+    """
+    fewest_hits = stats.binom.ppf(risk / 2, size, claimed.low.clip(0, 1))
+    most_hits = stats.binom.isf(risk / 2, size, claimed.high.clip(0, 1))
+    low = np.where(np.isinf(claimed.low), claimed.low, fewest_hits / size)
+    high = np.where(np.isinf(claimed.high), claimed.high, most_hits / size)
+    return _Range(low, high)
+
+
+def _clopper_pearson(hits: Floats, size: int) -> _Range:
+    """Clopper and Pearson's exact confidence interval for a probability, from `size` trials.
+
+    Its ends are the lower quantile of Beta(hits, misses + 1) and the upper quantile of
+    Beta(hits + 1, misses). With no hits it starts at 0, and with no misses it ends at 1.
+    """
+    misses = size - hits
+    low = stats.beta.ppf(_TAIL, hits, misses + 1)
+    high = stats.beta.isf(_TAIL, hits + 1, misses)
+    low[hits == 0] = 0
+    high[misses == 0] = 1
+    return _Range(low, high)
+
+
+def _dkw_margin(size: int, probability: float) -> float:
+    """The distance ε from their true CDF that `size` draws exceed with at most `probability`.
+
+    It solves the Dvoretzky–Kiefer–Wolfowitz bound, probability = 2 exp(−2 size ε²).
+    """
+    return np.sqrt(np.log(2 / probability) / (2 * size))
+
+
+def _judge(
+    claim: str,
+    measured: Floats,
+    *,
+    claimed: _Range,
+    allowed: _Range,
+    interval: _Range,
+    tolerance: Floats | None,
+    source: str,
+    quantity: str = "measured",
 ) -> None:
+    """Decide a statistical check, and report its worst comparison.
+
+    The claim is refuted if any measurement lies outside `allowed`. Otherwise it is established
+    if every `interval` lies inside `claimed`, give or take `tolerance`.
+
+    Parameters
+    ----------
+    measured : array of shape (comparisons,)
+    claimed
+        Where the claim puts the true value: a single point, for an equality.
+    allowed
+        Where chance may put the measurement, if the claim is true.
+    interval
+        The confidence interval for the true value.
+    tolerance
+        How far an equality's interval may stray from the claim. None for a bound.
+    source, quantity
+        Words for the evidence: what the sample was, and what was measured.
+    """
+    beyond_chance = allowed.overshoot(measured)
+    beyond_claim = np.maximum(claimed.overshoot(interval.low), claimed.overshoot(interval.high))
+    beyond_tolerance = beyond_claim if tolerance is None else beyond_claim - tolerance
+    refuted = beyond_chance.max() > 0
+    established = beyond_tolerance.max() <= 0
+
+    remark = ""
+    if refuted:
+        worst = np.argmax(beyond_chance)
+        remark = f", where chance allows {allowed.in_words(worst)}"
+    elif established:
+        worst = np.argmax(beyond_claim)
+        if tolerance is not None:
+            remark = f", so equal to within {_round_up_to_two_digits(beyond_claim[worst]):g}"
+    else:
+        worst = np.argmax(beyond_tolerance)
+        if tolerance is not None:
+            remark = f", which is not within {tolerance[worst]:.2g} of the prediction"
+
+    evidence = (
+        f"{quantity} {measured[worst]:.4g}, predicted {claimed.in_words(worst)}; "
+        f"{_CONFIDENCE:.0%} interval {interval.low[worst]:.4g} to {interval.high[worst]:.4g} "
+        f"from {source}{remark}"
+    )
+    _report(claim, evidence, measured.size, passed=not refuted, established=established)
+
+
+def _report(
+    claim: str, evidence: str, comparisons: int, *, passed: bool, established: bool = True
+) -> None:
+    """End a check: raise if it did not pass, and show its verdict if it did."""
     if comparisons > 1:
         evidence += f"; the worst of {comparisons:,}"
     if not passed:
@@ -212,41 +377,13 @@ def _report(
     Verdict("passed" if established else "open", claim, evidence).show()
 
 
-def _judge(
-    claim: str,
-    got: Floats,
-    interval: Range,
-    predicted: Range,
-    allowed: Range,
-    slack: Floats | None,
-    source: str,
-    measure: str = "measured",
-) -> None:
-    """Refute outside `allowed`. Confirm if `interval` is in `predicted`, give or take `slack`."""
-    outside = _excess(got, *allowed)
-    astray = np.maximum(*(_excess(end, *predicted) for end in interval))
-    unproved = astray - (0 if slack is None else slack)
-    refuted, established = outside.max() > 0, unproved.max() <= 0
-    worst = np.argmax(outside if refuted else astray if established else unproved)
+def _tolerance(
+    predicted: ArrayLike | None, resolution: float | None, *, scale: Floats
+) -> Floats | None:
+    """How far an equality's interval may stray from the prediction. A bound gets None.
 
-    def shown(limits: Range) -> str:
-        return _range(limits[0][worst], limits[1][worst])
-
-    evidence = (
-        f"{measure} {got[worst]:.4g}, predicted {shown(predicted)}; {_CONFIDENCE:.0%} interval "
-        f"{interval[0][worst]:.4g} to {interval[1][worst]:.4g} from {source}"
-    )
-    if refuted:
-        evidence += f", where chance allows {shown(allowed)}"
-    elif slack is not None and established:
-        evidence += f", so equal to within {_rounded_up(astray[worst]):g}"
-    elif slack is not None:
-        evidence += f", which is not within {slack[worst]:.2g} of the prediction"
-    _report(claim, not refuted, evidence, got.size, established=established)
-
-
-def _slack(predicted: ArrayLike | None, resolution: float | None, scale: Floats) -> Floats | None:
-    """How far an equality's interval may reach from the prediction. A bound gets none."""
+    It is `resolution`, or by default a share of `scale`, and has the shape of `scale`.
+    """
     if predicted is None:
         if resolution is not None:
             raise ValueError("resolution is for a predicted value, not for at_least or at_most")
@@ -256,19 +393,20 @@ def _slack(predicted: ArrayLike | None, resolution: float | None, scale: Floats)
     return np.full_like(scale, as_real(resolution, "resolution", 0))
 
 
-def _rounded_up(value: float) -> float:
-    unit = 10.0 ** (np.floor(np.log10(value or 1)) - 1)
+def _round_up_to_two_digits(value: float) -> float:
+    """0.01234 becomes 0.013. Rounding down would claim more precision than was shown."""
+    if value == 0:
+        return 0.0
+    leading_place = np.floor(np.log10(value))
+    unit = 10.0 ** (leading_place - 1)
     return np.ceil(value / unit) * unit
 
 
-def _excess(got: Floats, low: Floats, high: Floats) -> Floats:
-    """How far outside its limits each value lies; an infinite one may sit on its limit."""
-    with np.errstate(invalid="ignore"):
-        return np.maximum(np.where(got == low, 0, low - got), np.where(got == high, 0, got - high))
+def _spend_one_check(comparisons: int) -> float:
+    """Take one check from the chapter's budget, and return the risk for each of its comparisons.
 
-
-def _spend(comparisons: int) -> float:
-    """Take one check from the chapter's budget and return the risk for each comparison."""
+    They share :data:`RISK` equally, by Bonferroni's bound (Chapter 7).
+    """
     global _checks_left
     _checks_left -= 1
     if _checks_left < 0:
@@ -279,28 +417,23 @@ def _spend(comparisons: int) -> float:
     return RISK / comparisons
 
 
-def _limits(
+def _claimed_limits(
     predicted: ArrayLike | None, at_least: ArrayLike, at_most: ArrayLike
 ) -> tuple[ArrayLike, ArrayLike]:
+    """The least and the greatest value that a claim admits. For an equality they are the same."""
     bounded = np.isfinite(at_least).any() or np.isfinite(at_most).any()
-    if bounded == (predicted is not None):
-        raise ValueError("give either a predicted value or a finite at_least or at_most")
-    return (at_least, at_most) if predicted is None else (predicted, predicted)
+    if predicted is None and bounded:
+        return at_least, at_most
+    if predicted is not None and not bounded:
+        return predicted, predicted
+    raise ValueError("give either a predicted value or a finite at_least or at_most")
 
 
 def _aligned(*values: ArrayLike) -> list[Floats]:
-    arrays = [
-        array.ravel() for array in np.broadcast_arrays(*(np.asarray(v, float) for v in values))
-    ]
+    """Broadcast the values together and flatten them, so that each has shape (comparisons,)."""
+    arrays = [np.asarray(value, float) for value in values]
+    flat = [array.ravel() for array in np.broadcast_arrays(*arrays)]
     # Not CheckFailed: a broken experiment must not count as a successful control.
-    if arrays[0].size == 0 or any(np.isnan(array).any() for array in arrays):
+    if flat[0].size == 0 or any(np.isnan(array).any() for array in flat):
         raise ValueError("a check was given NaN, or nothing to compare")
-    return arrays
-
-
-def _range(low: float, high: float) -> str:
-    if low == high:
-        return f"{low:.4g}"
-    if np.isinf(low) or np.isinf(high):
-        return f"at most {high:.4g}" if np.isinf(low) else f"at least {low:.4g}"
-    return f"{low:.4g} to {high:.4g}"
+    return flat

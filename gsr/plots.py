@@ -16,8 +16,13 @@ __all__ = [
     "histogram_with_density", "use_style",
 ]  # fmt: skip
 
-BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#666666"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+GREY = "#666666"
 
 KIND_STYLES: dict[str, dict[str, Any]] = {
     "mean": {"color": BLUE, "linestyle": "-", "label": "mean"},
@@ -42,6 +47,15 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.6,
 }
 
+# A histogram spans these quantiles of the draws, so that a few extreme ones cannot squeeze the
+# rest into one bar. The book's laws have long right tails, so more is cut on the right.
+_SHOWN_QUANTILES = (0.0005, 0.998)
+_BARS = 50
+# Enough for the density to look smooth at the width of a page.
+_CURVE_POINTS = 300
+# The height of the axes over that of the tallest bar, which leaves room for the legend.
+_HEADROOM = 1.35
+
 
 def use_style() -> None:
     """Apply the book's style to every later figure."""
@@ -53,12 +67,14 @@ def histogram_with_density(
 ) -> None:
     """Draw simulated values under the density, named `label`, that theory predicts for them."""
     draws = np.ravel(sample)
-    low, high = np.quantile(draws, [0.0005, 0.998])
-    edges = np.linspace(low, high, 51)
+    low, high = np.quantile(draws, _SHOWN_QUANTILES)
+    edges = np.linspace(low, high, _BARS + 1)
+    counts, _ = np.histogram(draws, edges)
     # Dividing by all the draws, shown or not, keeps the bars on the density's scale.
-    heights = np.histogram(draws, edges)[0] / (draws.size * np.diff(edges))
+    heights = counts / (draws.size * np.diff(edges))
     ax.stairs(heights, edges, fill=True, color=SKY, alpha=0.6, label="simulated")
-    grid = np.linspace(edges[0], edges[-1], 300)
+
+    grid = np.linspace(low, high, _CURVE_POINTS)
     ax.plot(grid, pdf(grid), color="black", label=label)
-    ax.set(xlabel=xlabel, ylabel="density", ylim=(0, 1.35 * heights.max()))
+    ax.set(xlabel=xlabel, ylabel="density", ylim=(0, _HEADROOM * heights.max()))
     ax.legend()
