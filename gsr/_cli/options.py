@@ -2,31 +2,71 @@
 
 import argparse
 import csv
-import re
+from pathlib import Path
 from typing import Any
 
 import gsr
+from gsr._arguments import as_probability
 
-READING = (
+READING_OPTIONS = (
     "columns", "gaps", "index", "names", "values", "header",
     "date_format", "decimal", "separator", "encoding", "sheet",
 )  # fmt: skip
 """The options that go to `read_table`, under the same names."""
 
+SMALLEST_ALPHA = 0.001
+"""A smaller level needs more shuffles than the library makes unasked, and no option asks."""
+
 
 def make_parser() -> argparse.ArgumentParser:
+    """The parser of `gsr detect` and `gsr fetch`."""
     parser = argparse.ArgumentParser(
         prog="gsr", description="Find changes of mean and variance with graph spanning ratios."
     )
     parser.add_argument("--version", action="version", version=f"gsr {gsr.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
+
     about = "find the changes in a file whose rows are time"
     detect = commands.add_parser("detect", help=about, description=about)
-    about = "download the S&P 500 panel (30 MB) to the cache, or to the folder GSR_DATA"
-    commands.add_parser("fetch", help=about, description=about).add_argument(
-        "dataset", choices=["sp500"]
-    )
+    _add_detection_options(detect)
+    _add_reading_options(detect)
 
+    about = "download the S&P 500 panel (30 MB) to the cache, or to the folder GSR_DATA"
+    fetch = commands.add_parser("fetch", help=about, description=about)
+    fetch.add_argument("dataset", choices=["sp500"])
+    return parser
+
+
+def check_options(options: argparse.Namespace) -> None:
+    """Refuse options of `gsr detect` that cannot work, before any file is read."""
+    if options.plot is not None:
+        _check_plot(Path(options.plot).expanduser(), [options.file, options.reference])
+    if options.scan and options.reference is None:
+        raise ValueError("--scan needs --reference; a file on its own is searched at every scale")
+    if options.scan == "multiscale" and options.windows is not None:
+        raise ValueError("--scan multiscale chooses its own windows; leave out `--windows`")
+    if options.file == options.reference == "-":
+        raise ValueError("standard input can be only one of the file and the reference")
+    if as_probability(options.alpha) < SMALLEST_ALPHA:
+        raise ValueError(
+            f"--alpha {options.alpha} is too small for the command's shuffles to resolve; "
+            f"use `--alpha {SMALLEST_ALPHA}` or more"
+        )
+
+
+def _check_plot(plot: Path, inputs: list[str | None]) -> None:
+    """Refuse a picture that could not be saved, or that would replace one of the `inputs`."""
+    files = [Path(path).expanduser() for path in inputs if path and path != "-"]
+    if plot.exists() and any(plot.samefile(file) for file in files):
+        raise ValueError(f"--plot {plot} would overwrite an input; choose another name")
+    if plot.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
+        raise ValueError(f"--plot must end in .png, .svg, .pdf or .jpg, got {plot}")
+    if not plot.parent.is_dir():
+        raise ValueError(f"--plot {plot}: the folder {plot.parent} does not exist")
+
+
+def _add_detection_options(detect: argparse.ArgumentParser) -> None:
+    """Add the file, and the options that say what to look for and how to show it."""
     add = detect.add_argument
     add("file", metavar="FILE", help="text, xlsx or Parquet, packed or not; - for standard input")
     either = detect.add_mutually_exclusive_group().add_argument
@@ -34,12 +74,16 @@ def make_parser() -> argparse.ArgumentParser:
     either("--changes", type=_count, metavar="K", help="report the best K, significant or not")
     add("--scan", choices=["centred", "multiscale"], help="with --reference (default: centred)")
     add("--windows", nargs="+", type=_counts, action=_Join, metavar="N", help="such as 10,20,40")
-    add("--alpha", type=float, default=0.05, help="chance of any false alarm (default: 0.05)")
+    about_alpha = f"chance of any false alarm, at least {SMALLEST_ALPHA} (default: 0.05)"
+    add("--alpha", type=float, default=0.05, help=about_alpha)
     add("--log-returns", action="store_true", help="the values are prices: scan their returns")
     add("--seed", type=_count, default=0, help="for the random shuffles (default: 0)")
     add("--json", action="store_true", help="print JSON in place of a table")
     add("--plot", metavar="IMAGE", help="also save a picture: .png, .svg or .pdf")
 
+
+def _add_reading_options(detect: argparse.ArgumentParser) -> None:
+    """Add an option for each of the `READING_OPTIONS`."""
     add = detect.add_argument_group("reading FILE and the reference").add_argument
     add("--columns", nargs="+", type=_names, action=_Join, metavar="NAME", help="the variables")
     rules = ["error", "drop-rows", "drop-columns", "fill"]
@@ -54,29 +98,22 @@ def make_parser() -> argparse.ArgumentParser:
     add("--separator", type=_separator, metavar="CHAR", help="one character, tab or space")
     add("--encoding", metavar="NAME", help="such as cp1251")
     add("--sheet", metavar="NAME", help="a workbook's sheet, or a file in a zip archive")
-    return parser
-
-
-def as_flags(message: str) -> str:
-    """Respell the keywords in a message of `read_table`: `gaps="fill"` becomes `--gaps fill`."""
-
-    def flag(match: re.Match[str]) -> str:
-        return f"`--{match[1].replace('_', '-')}{f' {match[2]}' if match[2] else ''}`"
-
-    message = message.replace("`index=False`", "`--no-index`")
-    return re.sub(rf'`({"|".join(READING)})(?:="?([^"`]+)"?)?`', flag, message)
 
 
 class _Join(argparse.Action):
-    """Take a list with spaces or commas between its items, or from a repeated option."""
+    """Make one list of an option's items, whether spaces, commas or repeated options part them."""
 
     def __call__(self, parser: Any, options: Any, lists: Any, flag: Any = None) -> None:
-        earlier = getattr(options, self.dest) or []
-        setattr(options, self.dest, earlier + [item for items in lists for item in items])
+        items = list(getattr(options, self.dest) or [])
+        for items_of_one_argument in lists:
+            items.extend(items_of_one_argument)
+        setattr(options, self.dest, items)
 
 
 def _names(text: str) -> list[str]:
-    return [name for row in csv.reader(text.splitlines()) for name in row if name.strip()]
+    """Split at commas, as in a CSV file, so that a name in double quotes may hold one."""
+    rows = csv.reader(text.splitlines())
+    return [name for row in rows for name in row if name.strip()]
 
 
 def _count(text: str) -> int:
@@ -90,4 +127,6 @@ def _counts(text: str) -> list[int]:
 
 
 def _separator(text: str) -> str:
-    return {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+    """A tab or a space is hard to type in a shell, so it may be given by name."""
+    by_name = {"tab": "\t", "\\t": "\t", "space": " "}
+    return by_name.get(text, text)

@@ -2,6 +2,8 @@
 
 import io
 import json
+import re
+import shlex
 import subprocess
 import sys
 
@@ -11,6 +13,8 @@ import pytest
 
 import gsr
 from gsr._cli import main
+from gsr._cli.advice import in_command_terms
+from gsr._cli.options import SMALLEST_ALPHA
 
 NAMES = ["a", "$b_$ <i>", "c", "d"]
 ROWS = np.random.default_rng(0).standard_normal((320, 4))
@@ -153,6 +157,81 @@ def test_an_error_is_one_line(run, tmp_path, arguments, message):
     status, out, err = run(*arguments.split())
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert err.startswith("gsr: error: ") and message in err
+
+
+def advised_options(message):
+    """The options in the last pair of backticks, as a shell would split them."""
+    return shlex.split(re.findall(r"`(--[^`]+)`", message)[-1])
+
+
+@pytest.mark.parametrize(
+    "mode",
+    [
+        "",
+        "--changes 1",
+        "--reference quiet.csv",
+        "--reference quiet.csv --scan centred",
+        "--reference quiet.csv --scan multiscale",
+    ],
+)
+def test_the_advice_for_too_small_an_alpha_works(run, mode):
+    arguments = "live.csv", "--columns", NAMES[1], "--json", *mode.split()
+    status, _, err = run(*arguments, "--alpha", "0.0001")
+    assert status == 1
+    assert "paths" not in err
+    status, out, _ = run(*arguments, *advised_options(err))
+    assert status == 0
+    assert strict(out)["alpha"] == 0.001
+    assert 60 in [change["index"] for change in strict(out)["changes"]]
+
+
+def test_the_command_refuses_no_alpha_that_the_library_takes():
+    alpha = 0.999 * SMALLEST_ALPHA
+    with pytest.raises(ValueError, match="alpha"):
+        gsr.detect(LIVE, alpha=alpha)
+    with pytest.raises(ValueError, match="alpha"):
+        gsr.calibrate_on(QUIET, alpha=alpha)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        ("live.csv --changes 50", "`--changes 50` is too many"),
+        ("live.csv --windows 100", "the file needs at least 200 rows"),
+        ("short.csv", "`--alpha 0.05`; `--changes 1` gives"),
+        ("short.csv --reference quiet.csv --windows 20", "the file needs at least 40 rows"),
+        ("short.csv --reference quiet.csv --scan multiscale", "the file needs at least 16 rows"),
+        ("live.csv --reference quiet.csv --scan multiscale --windows 10", "leave out `--windows`"),
+        ("walk.csv", "(`--reference`)"),
+        ("flat.csv --changes 1", "every column of the file is constant"),
+        ("renamed.csv --reference quiet.csv", "differ from the reference's"),
+    ],
+)
+def test_advice_is_not_in_python_s_terms(run, arguments, advice):
+    QUIET[:12].to_csv("short.csv")
+    QUIET.cumsum().to_csv("walk.csv")
+    QUIET.clip(1, 1).to_csv("flat.csv")
+    LIVE.rename(columns={"a": "z"}).to_csv("renamed.csv")
+    err = run(*arguments.split())[2]
+    assert advice in err
+    assert not re.search(r"\w=|gsr\.\w|\b(X|horizon|n_changes|paths|calibration)\b", err)
+
+
+def test_advice_on_too_much_work_names_an_option(run, monkeypatch):
+    monkeypatch.setattr("gsr._calibration.simulation._LARGEST_RUN", 1000)
+    assert "fewer `--columns`" in run("live.csv", "--reference", "quiet.csv")[2]
+
+
+@pytest.mark.parametrize("name", ["year", "fiscal year", "-t", "year ($)", "it's", "a 'b'"])
+def test_an_advised_value_can_be_pasted_into_a_shell(run, name):
+    LIVE.rename_axis(name).to_csv("named.csv")
+    options = advised_options(in_command_terms(f'set `index="{name}"`'))
+    assert run("named.csv", *options) == run("live.csv")
+
+
+def test_the_user_s_own_words_are_not_reworded():
+    message = "X.csv: the file's column 'alpha=0.5' holds 'most of X is fewer paths'"
+    assert in_command_terms(message) == message
 
 
 def test_a_dash_is_standard_input(run, monkeypatch):

@@ -1,0 +1,112 @@
+"""What the command prints: a result as a table or as JSON, and its warnings and errors."""
+
+import json
+import math
+import sys
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+import gsr
+from gsr._cli.advice import in_command_terms
+
+_HEADINGS = ["row", "starts", "detected", "kind", "size", "p-value", "variables", "row range"]
+
+
+def as_json(result: gsr.Detection, X: Any, seed: int) -> str:
+    """The changes found in the DataFrame `X`, and the settings that found them, as JSON."""
+    changes = []
+    for change in result.changes:
+        fields = asdict(change)
+        changes.append({name: _json_value(value, X.index) for name, value in fields.items()})
+    report = {
+        "changes": changes,
+        "rows": len(X),
+        "columns": list(X.columns),
+        "windows": result.settings.windows,
+        "alpha": result.settings.alpha,
+        "calibration": result.settings.method,
+        "seed": seed,
+    }
+    return json.dumps(report, indent=2, allow_nan=False)
+
+
+def as_text(result: gsr.Detection, X: Any) -> str:
+    """A line that sums up the search of the DataFrame `X`, then a table of any changes."""
+    summary = _summary(result, X)
+    if not result.changes:
+        return summary
+    rows = [_cells(change, X.index) for change in result.changes]
+    return "\n".join([summary, "", *_aligned_lines([_HEADINGS, *rows])])
+
+
+def print_problem(kind: str, message: object) -> None:
+    """Print a warning or an error as one line on standard error."""
+    text = in_command_terms(str(message))
+    print(f"gsr: {kind}: {_printable(text)}", file=sys.stderr)
+
+
+def _summary(result: gsr.Detection, X: Any) -> str:
+    """Such as "2 changes in 200 rows of 4 variables (windows 10, 20; alpha 0.05)"."""
+    count = len(result.changes)
+    changes = f"{count} changes" if count > 1 else f"{count or 'No'} change"
+    N, d = X.shape
+    variables = f"{d:,} variables" if d > 1 else "1 variable"
+    windows = ", ".join(str(n) for n in result.settings.windows)
+    alpha = result.settings.alpha
+    return f"{changes} in {N:,} rows of {variables} (windows {windows}; alpha {alpha:g})"
+
+
+def _cells(change: gsr.Change, row_labels: Any) -> list[str]:
+    """One change's line of the table, in the order of `_HEADINGS`."""
+    moves = []
+    for name, direction in zip(change.variables, change.directions, strict=True):
+        sign = "+" if direction > 0 else "-"
+        moves.append(f"{name} ({sign})")
+    earliest, latest = change.interval
+    return [
+        str(change.index),
+        str(_json_value(change.label, row_labels)),
+        str(_json_value(change.detected_label, row_labels)),
+        change.kind,
+        f"{change.size:.3g}",
+        f"{change.p_value:.2g}",
+        ", ".join(moves),
+        f"{earliest} to {latest}",
+    ]
+
+
+def _aligned_lines(rows: list[list[str]]) -> list[str]:
+    """A line for each row, with every cell padded to the widest of its column."""
+    columns = zip(*rows, strict=True)
+    widths = [max(len(cell) for cell in column) for column in columns]
+    lines = []
+    for row in rows:
+        padded = [cell.ljust(width) for cell, width in zip(row, widths, strict=True)]
+        line = "  ".join(padded).rstrip()
+        lines.append(_printable(line))
+    return lines
+
+
+def _json_value(value: Any, row_labels: Any) -> Any:
+    """`value` as JSON can hold it: dates as ISO text, and None for what is not finite.
+
+    A date keeps its time of day unless all the `row_labels` are midnights with no time zone.
+    """
+    if isinstance(value, tuple):
+        return [_json_value(item, row_labels) for item in value]
+    if isinstance(value, datetime):
+        whole_days = row_labels.tz is None and row_labels.is_normalized
+        return value.date().isoformat() if whole_days else value.isoformat()
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if isinstance(value, np.generic):
+        return value.item()
+    return value
+
+
+def _printable(text: str) -> str:
+    """Spell out control characters, so that a name in a file cannot steer the terminal."""
+    return "".join(char if char.isprintable() else ascii(char).strip("'") for char in text)
