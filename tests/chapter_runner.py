@@ -1,5 +1,6 @@
 """Run a chapter's code in a process of its own, without a kernel, up to its first failure."""
 
+import importlib
 import json
 import os
 import subprocess
@@ -29,6 +30,8 @@ def chapters(numbers=()):
 
 def run_chapter(notebook, library=ROOT, seed=None):
     """Run `notebook` in an empty folder, with the gsr package that lies in `library`."""
+    # Fill matplotlib's font cache here, or the chapter may write a notice of that to stderr.
+    importlib.import_module("matplotlib.font_manager")
     env = {"OMP_NUM_THREADS": "1", **os.environ, "PYTHONPATH": str(library), "MPLBACKEND": "agg"}
     if seed is not None:
         env["GSR_SEED"] = str(seed)

@@ -10,9 +10,10 @@ import nbformat
 
 ROOT = Path(__file__).resolve().parents[1]
 CHAPTER = "notebooks/01-short"
+CODE = 'from gsr import checks\nchecks.close("it runs", 1 + 1, 2)\nchecks.quote("two", 2)'
 
 
-def build(folder, repository):
+def build(folder, repository, code=CODE):
     """Return the finished process. The site is in `folder` / "_build/html"."""
     shutil.copytree(ROOT / "book/_ext", folder / "book/_ext")
     shutil.copytree(ROOT / "_static", folder / "_static")
@@ -24,7 +25,6 @@ def build(folder, repository):
         f"format: jb-book\nroot: book/welcome\nchapters:\n- file: {CHAPTER}"
     )
     chapter = nbformat.read(ROOT / "notebooks/01-first-detection.ipynb", 4)
-    code = 'from gsr import checks\nchecks.close("it runs", 1 + 1, 2)\nchecks.quote("two", 2)'
     chapter.cells = [nbformat.v4.new_markdown_cell("# Short"), nbformat.v4.new_code_cell(code)]
     (folder / "notebooks").mkdir()
     nbformat.write(chapter, folder / f"{CHAPTER}.ipynb")

@@ -4,6 +4,7 @@ The results go to a cache that lasts for one build, so every build still runs ev
 that fails is left out of it, and MyST-NB then runs it again and reports the failure.
 """
 
+import importlib
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -21,6 +22,14 @@ logger = logging.getLogger(__name__)
 def use_a_fresh_cache(app, config):
     app.gsr_cache = tempfile.TemporaryDirectory(prefix="gsr-book-")
     config.nb_execution_mode, config.nb_execution_cache_path = "cache", app.gsr_cache.name
+
+
+def list_the_fonts(app):
+    """matplotlib lists the fonts on its first import, and says so on stderr if that is slow.
+
+    In a chapter, that notice would fail the build. Done here, it leaves a cache for them all.
+    """
+    importlib.import_module("matplotlib.font_manager")
 
 
 def run_chapters(app, env, docnames):
@@ -50,5 +59,6 @@ def run_chapters(app, env, docnames):
 
 def setup(app):
     app.connect("config-inited", use_a_fresh_cache)
+    app.connect("builder-inited", list_the_fonts)
     app.connect("env-before-read-docs", run_chapters)
     return {"parallel_read_safe": True}
