@@ -3,6 +3,10 @@ BIN := .venv/bin
 READY := .venv/installed
 BENCH_READY := .venv-bench/installed
 
+# The Pythons for which every pin has a wheel. The library itself also runs on later ones.
+BOOK_PYTHONS := 3.11 3.12 3.13 3.14
+BENCH_PYTHONS := 3.11 3.12 3.13
+
 # The matrices here are small: more BLAS threads only compete for the cores.
 export OMP_NUM_THREADS ?= 1
 # Run the chapters in this environment's kernel, whatever others the user has installed.
@@ -64,23 +68,26 @@ clean:
 	rm -rf _build build dist
 
 $(READY): requirements.txt pyproject.toml
-	$(call environment,.venv)
+	$(call environment,.venv,$(BOOK_PYTHONS))
 	$(BIN)/python -m pip install --quiet -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps -e .
 	touch $@
 
 # The peers have dependencies of their own, so they stay out of the book's environment.
 $(BENCH_READY): benchmarks/requirements.txt pyproject.toml
-	$(call environment,.venv-bench)
+	$(call environment,.venv-bench,$(BENCH_PYTHONS))
 	.venv-bench/bin/python -m pip install --quiet -e . -r benchmarks/requirements.txt
 	touch $@
 
-# An environment that works is kept, so PYTHON has to be given only once. One whose installation
-# failed has no stamp, and is made afresh.
+# Make the environment $(1), if PYTHON is one of the versions $(2). An environment that works is
+# kept, so PYTHON has to be given only once. One whose installation failed has no stamp, and is
+# made afresh.
 define environment
-@test -e $@ || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
-  echo "gsr needs Python 3.11 or later, but $(PYTHON) says: $$($(PYTHON) --version 2>&1)"; \
-  echo "Name a newer one, as in: make $(MAKECMDGOALS) PYTHON=python3.12"; exit 1; } >&2
+@test -e $@ || $(PYTHON) -c '$(IS_LISTED)' $(2) 2>/dev/null || { \
+  echo "The pinned packages need Python $(firstword $(2)) to $(lastword $(2)), but $(PYTHON) says: $$($(PYTHON) --version 2>&1)"; \
+  echo "Name one of those, as in: make $(MAKECMDGOALS) PYTHON=python$(lastword $(2))"; \
+  echo "The library alone installs on Python 3.11 or later, with: pip install ."; exit 1; } >&2
 test -e $@ || $(PYTHON) -m venv --clear $(1)
 @rm -f $@
 endef
+IS_LISTED := import sys; sys.exit("%d.%d" % sys.version_info[:2] not in sys.argv)

@@ -34,6 +34,21 @@ jobs:
           name: notebooks
           path: _build/html/_sources/notebooks
 
+  # The newest Python for which every pin has a wheel: the last of the Makefile's BOOK_PYTHONS.
+  newest-pinned:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.14"
+          cache: pip
+      - run: make book
+
+  # The library alone takes no pins, so it also runs on the newest Python of all.
   library:
     strategy:
       fail-fast: false

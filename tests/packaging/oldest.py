@@ -21,6 +21,11 @@ def oldest(declared):
 
 
 def main():
+    if sys.version_info >= (3, 13):
+        sys.exit(
+            "The oldest dependencies need Python 3.11 or 3.12. "
+            "Remove .venv, and name one of those, as in: make test-oldest PYTHON=python3.12"
+        )
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     floors = [oldest(r) for r in project["dependencies"] + project["optional-dependencies"]["book"]]
     pins = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
@@ -29,7 +34,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         copy = copy_project(Path(folder, "project"))
         environment = Environment(folder)
-        environment.install("--only-binary=numpy,scipy,pandas", *floors, *tools, "-e", copy)
+        environment.install("--only-binary=:all:", *floors, *tools, "-e", copy)
         sys.exit(environment.run("pytest", "-n", "2", *sys.argv[1:], cwd=copy).returncode)
 
 
