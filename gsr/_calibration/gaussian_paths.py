@@ -13,7 +13,7 @@ from gsr._calibration.maxima import path_maxima
 from gsr._calibration.simulation import single_if_wide
 from gsr._calibration.target import Target
 from gsr._scans.scanner import Scanner
-from gsr._theory.laws import odds_quantile, odds_tail
+from gsr._theory.laws import quotient_quantile, quotient_tail
 from gsr._types import Floats, Positions
 
 # These constants affect the precision of the thresholds, and never their bias.
@@ -80,7 +80,7 @@ class GaussianPaths:
         # Quantiles are slow, and many positions share the length of their left part.
         lefts, of_position = np.unique(scanner.left_length(n, rows_seen), return_inverse=True)
         freedom = scanner.degrees_of_freedom(n, lefts, self.dim)
-        least_forced = odds_quantile(freedom, tails[1] / self._copies[:, None])
+        least_forced = quotient_quantile(freedom, tails[1] / self._copies[:, None])
         return _Window(n, tails, freedom[..., of_position], least_forced[:, of_position])
 
     def _force(
@@ -93,7 +93,7 @@ class GaussianPaths:
         tail_chances = rng.choice(window.tails, count, p=_CHANCES) * rng.random(count)
         tests = rng.integers(test_count, size=count)
         freedom = window.freedom[:, tests, positions]
-        quotients = odds_quantile(freedom, tail_chances / self._copies[tests])
+        quotients = quotient_quantile(freedom, tail_chances / self._copies[tests])
 
         rows_seen = self.scanner.rows_needed(window.n) + positions
         left = self.scanner.left_length(window.n, rows_seen)
@@ -109,7 +109,9 @@ class GaussianPaths:
         """
         tests, paths, positions = np.nonzero(quotients >= window.least_forced[:, None])
         freedom = window.freedom[:, tests, positions]
-        tail_chances = odds_tail(freedom, quotients[tests, paths, positions]) * self._copies[tests]
+        tail_chances = (
+            quotient_tail(freedom, quotients[tests, paths, positions]) * self._copies[tests]
+        )
         in_tail = tail_chances[:, None] <= window.tails[1:]
         choices = window.least_forced.size  # of a test and a position, all equally likely
         terms = in_tail @ (_CHANCES / window.tails)[1:] / choices

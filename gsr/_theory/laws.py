@@ -1,11 +1,11 @@
 """The laws of the ratios at one time point, when Gaussian rows do not change (Chapter 5).
 
-Each ratio is a linear function of some *odds*: one χ² variable over another, independent of it.
+Each ratio is a linear function of a *quotient*: one χ² variable over another, independent of it.
 With k = (n − 1)d,
 
     R_μ = 2 + 2 χ²(d) / χ²(2k)        R_σ± = χ²(k) / χ²(k)
 
-The odds χ²(a) / χ²(b) are a/b times an F(a, b) variable, so these are the paper's F-laws.
+The quotient χ²(a) / χ²(b) is a/b times an F(a, b) variable, so these are the paper's F-laws.
 """
 
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ from gsr._arguments import as_count, as_probability, as_real, as_windows
 from gsr._io.table import as_numbers
 from gsr._types import Floats
 
-# ratio = intercept + slope × odds, for the kinds mean, var_up and var_down.
+# ratio = intercept + slope × quotient, for the kinds mean, var_up and var_down.
 _INTERCEPTS = np.array([2, 0, 0])
 _SLOPES = np.array([2, 1, 1])
 
@@ -153,36 +153,36 @@ def upper_quantiles(n: ArrayLike, d: float, level: ArrayLike) -> Floats:
     For windows `n` of shape (...), the result has shape (..., 3): mean, var_up and var_down.
     `level` is broadcast against that shape.
     """
-    odds = odds_quantile(degrees_of_freedom(n, d), level)
-    return _INTERCEPTS + _SLOPES * odds
+    quotient = quotient_quantile(degrees_of_freedom(n, d), level)
+    return _INTERCEPTS + _SLOPES * quotient
 
 
 def upper_tails(n: ArrayLike, d: float, ratio: ArrayLike) -> Floats:
     """The p-values P(R > `ratio`): the inverse of `upper_quantiles`, with the same shapes."""
-    odds = (np.asarray(ratio) - _INTERCEPTS) / _SLOPES
-    return odds_tail(degrees_of_freedom(n, d), odds)
+    quotient = (np.asarray(ratio) - _INTERCEPTS) / _SLOPES
+    return quotient_tail(degrees_of_freedom(n, d), quotient)
 
 
-def odds_tail(freedom: Floats | tuple[Floats | float, float], odds: Floats) -> Floats:
-    """P(χ²(a) / χ²(b) > `odds`), for independent χ² variables: the beta prime law's upper tail.
+def quotient_tail(freedom: Floats | tuple[Floats | float, float], quotient: Floats) -> Floats:
+    """P(χ²(a) / χ²(b) > `quotient`), for independent χ² variables: the beta prime law's upper tail.
 
     The denominator's share of their sum, χ²(b) / (χ²(a) + χ²(b)), follows Beta(b/2, a/2). The
-    odds are exceeded when that share is under 1 / (1 + odds). SciPy's own F tail would do, but
-    before version 1.17 it loses digits at large degrees of freedom.
+    quotient is exceeded when that share is under 1 / (1 + quotient). SciPy's own F tail would do,
+    but before version 1.17 it loses digits at large degrees of freedom.
 
-    `freedom` is the pair (a, b), each of which is broadcast against `odds`.
+    `freedom` is the pair (a, b), each of which is broadcast against `quotient`.
     """
     a, b = freedom
-    share = 1 / (1 + odds)
+    share = 1 / (1 + quotient)
     return special.betainc(b / 2, a / 2, share)
 
 
 @np.errstate(divide="ignore", over="ignore")
-def odds_quantile(freedom: Floats, level: ArrayLike) -> Floats:
-    """The odds that χ²(a) / χ²(b) exceeds with probability `level`: the inverse of `odds_tail`.
+def quotient_quantile(freedom: Floats, level: ArrayLike) -> Floats:
+    """What χ²(a) / χ²(b) exceeds with probability `level`: the inverse of `quotient_tail`.
 
     `freedom` is the pair (a, b), each of which is broadcast against `level`. A level of 0 gives
-    infinite odds.
+    an infinite quotient.
     """
     a, b = freedom
     share = special.betaincinv(b / 2, a / 2, level)

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from gsr._arguments import as_count, as_real
 from gsr._io.table import as_numbers
-from gsr._theory.laws import critical_values, odds_tail
+from gsr._theory.laws import critical_values, quotient_tail
 from gsr._types import Floats
 
 # Larger changes are cut down to these, so that a shift's square and a ratio's reciprocal stay
@@ -99,7 +99,7 @@ def variance_power(window: int, dim: float, ratio: ArrayLike, alpha: float) -> F
 
     larger_over_smaller = np.maximum(r, 1 / r)
     k = (n - 1) * d
-    power = odds_tail((k, k), rho / larger_over_smaller)
+    power = quotient_tail((k, k), rho / larger_over_smaller)
     return power if power.ndim else float(power)
 
 
@@ -112,8 +112,8 @@ def _noncentral_f_tail(a: float, b: float, lam: Floats, threshold: float) -> Flo
     """
     multiple = (a + 2 * lam) / (a + lam)
     matched_freedom = (a + lam) / multiple
-    odds = threshold * (a / b)
-    tail = np.array(odds_tail((matched_freedom, b), odds / multiple))
+    quotient = threshold * (a / b)
+    tail = np.array(quotient_tail((matched_freedom, b), quotient / multiple))
 
     series_works = (lam > _SERIES_FROM) & (lam < _SERIES_TO)
     tail[series_works] = scipy.stats.ncf.sf(threshold, a, b, lam[series_works])
