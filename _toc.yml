@@ -47,4 +47,5 @@ parts:
       - file: book/files
       - file: book/performance
       - file: book/references
+      - file: book/architecture
       - file: book/contributing
