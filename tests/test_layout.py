@@ -1,6 +1,7 @@
-"""Imports run down the library's layers, and no module reads another's private fields."""
+"""Imports run down the library's layers, and the architecture page is a true map of them."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -29,3 +30,34 @@ def test_a_module_keeps_to_its_layer(path):
     own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
     private = {a.attr for a in attributes if a.attr[0] == "_" and not a.attr.endswith("__")}
     assert private <= own | {"_asdict", "_fields"}  # those two are a named tuple's public API
+
+
+PAGE = (LIBRARY.parent / "book/architecture.md").read_text("utf-8")
+
+
+def test_the_page_lists_every_folder_in_the_order_of_the_layers():
+    folders = re.findall(r"(?m)^\| `(\w+)/` \| [^|]*\? \|", PAGE)
+    assert folders == [layer for layer in LAYERS if (LIBRARY / layer).is_dir()]
+    assert set(folders) == {path.parent.name for path in LIBRARY.glob("*/__init__.py")}
+
+
+def test_the_page_leads_from_every_chapter_to_code_that_exists():
+    for chapter in LIBRARY.parent.glob("notebooks/*.ipynb"):
+        [label] = re.findall(r"\((ch-[\w-]+)\)=", chapter.read_text("utf-8"))
+        assert f"<{label}>" in PAGE
+    places = re.findall(r"`([\w/]+\.py)`: ((?:`\w+`(?:, )?)+)", PAGE)
+    assert len(places) > 40
+    for file, names in places:
+        source = (LIBRARY / file).read_text("utf-8")
+        for name in re.findall(r"\w+", names):
+            assert re.search(rf"(?m)^ *(def {name}\(|class {name}\b|{name}: )", source), (
+                file,
+                name,
+            )
+
+
+def test_the_library_leaves_the_filters_of_warnings_alone():
+    """They belong to the whole process, so changing them even briefly is unsafe among threads."""
+    sources = {path.name: path.read_text("utf-8") for path in LIBRARY.rglob("*.py")}
+    meddling = re.compile(r"warnings\.(catch_warnings|simplefilter|filterwarnings)\(")
+    assert [name for name, text in sources.items() if meddling.search(text)] == ["command.py"]
