@@ -1,7 +1,6 @@
-"""Which way time runs down a table, even across the night on which clocks go back."""
+"""Which way time runs down a table: 1 for forwards, -1 for backwards, 0 for in no order."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
@@ -10,105 +9,117 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gsr._io.dates import NAMES_TIME
-from gsr._io.dates.periods import rough_day
-from gsr._io.dates.spelling import read_dates
-from gsr._io.messages import label
+from gsr._io.dates.clocks import clocks_may_go_back
+from gsr._io.dates.from_text import read_dates
+from gsr._io.dates.names import means_time
+from gsr._io.dates.periods import sorting_day
+from gsr._io.dates.spelling import is_date
+from gsr._io.dates.years import are_compact_dates, are_years
 
+# Text that holds 2024, 1/31/24 or Jan-24.
 _LIKE_A_DATE = re.compile(r".*(\d{4}|\d\W\w+\W\d\d|[^\W\d]{3}\.?-\d\d$).*")
-# So many labels of text are enough to tell which way they run.
-_SAMPLED = 2000
-_HOUR = pd.Timedelta(hours=1)
+# Text is slow to read as dates, and so many labels, evenly spread, tell which way it runs.
+_MOST_TEXT_LABELS = 2000
+_QUARTER = re.compile(r"\dQ|Q\d", re.IGNORECASE)
+# As in "9:30 EST" or "9:30 PM CET". The group is the time without its zone.
+_TIME_AND_ZONE_NAME = re.compile(r"(:\d\d(?:\.\d+)?(?: ?[AP]M)?) ?(?![AP]M\b)[A-Z]{1,5}\b(?![+-])")
 
 
-def direction(index: pd.Index) -> int:
-    """-1 if the labels are times that run backwards, 0 if they are times in no order, else 1."""
-    if len(index := index.dropna()) < 2:
+def direction(values: Any) -> int:
+    """1 if the values never fall, -1 if they never rise, and otherwise 0."""
+    values = np.asarray(values)
+    earlier, later = values[:-1], values[1:]
+    if (later >= earlier).all():
+        return 1
+    if (later <= earlier).all():
+        return -1
+    return 0
+
+
+def direction_of_labels(index: pd.Index) -> int:
+    """The `direction` of labels that are times. Any others give 1: their rows stay as they are."""
+    index = index.dropna()
+    if len(index) < 2:
         return 1
     levels = map(index.get_level_values, range(index.nlevels))
     index = next((level for level in levels if level.dtype.kind == "M"), index)
+
     if isinstance(index[0], str):
-        return _way_of_text(index[:: 1 + len(index) // _SAMPLED].astype(str))
+        stride = 1 + len(index) // _MOST_TEXT_LABELS
+        return _direction_of_text(index[::stride].astype(str))
     if isinstance(index[0], pd.Period):
-        return way(pd.PeriodIndex(index).asi8)
+        return direction(pd.PeriodIndex(index).asi8)
     if isinstance(index[0], date):
-        times = pd.DatetimeIndex(pd.to_datetime(index, utc=True)).tz_localize(None)
-        others = times[~_clocks_may_go_back(times)]
-        return way(times) or (way(others) if len(others) > 1 else 0)
-    numeric = index.dtype.kind in "iuf"
-    if index.dtype.kind == "m" or (numeric and NAMES_TIME.fullmatch(str(index.name))):
-        return way(index)
-    if index.dtype.kind not in "iu":
-        return 1
-    years = index // 10_000 if index.min() > 10_000 else index  # or days, such as 20240131
-    return (way(index) or 1) if 1800 <= years.min() <= years.max() <= 2100 else 1
+        return _direction_of_dates(pd.to_datetime(index, utc=True))
+    kind = index.dtype.kind
+    if kind == "m" or (kind in "iuf" and means_time(index.name)):
+        return direction(index)
+    # Without a name, whole numbers in no order may be anything, so only a steady fall counts.
+    falls = kind in "iu" and direction(index) < 0
+    if falls and (are_years(index) or are_compact_dates(index)):
+        return -1
+    return 1
 
 
-def way(times: Any) -> int:
-    """1 if the values never fall, -1 if they never rise, and otherwise 0."""
-    times = np.asarray(times)
-    return 1 if (times[1:] >= times[:-1]).all() else -1 if (times[1:] <= times[:-1]).all() else 0
+def sorting_days(labels: pd.Index) -> pd.Index | None:
+    """A day to sort each label by, if all are weeks, seasons or fiscal years; otherwise None."""
+    days = {text: sorting_day(text) for text in labels.unique()}
+    all_differ = len(set(days.values())) == len(days)
+    if None in days.values() or not all_differ:
+        return None
+    return pd.Index(np.array(labels.map(days), "datetime64[s]"))
 
 
-def _way_of_text(labels: pd.Index) -> int:
-    """Their order needs no choice between day first and month first: any steady reading will do."""
-    # The first few rule out most other text, which is slow to refuse.
-    if not (_LIKE_A_DATE.fullmatch(labels[0]) and list(_readings(labels[:3]))):
+def _direction_of_dates(dates: pd.Index) -> int:
+    """The `direction` of dates, overlooking the hours in which clocks may go back."""
+    times = pd.DatetimeIndex(dates).tz_localize(None)
+    if found := direction(times):
+        return found
+    other_times = times[~clocks_may_go_back(times)]
+    return direction(other_times) if len(other_times) > 1 else 0
+
+
+def _direction_of_text(labels: pd.Index) -> int:
+    """The direction under the first reading as dates that has one; 1 if the text is no dates.
+
+    So there is no need to choose between day first and month first.
+    """
+    # The first few labels rule out most other text, which is slow to refuse.
+    if not _LIKE_A_DATE.fullmatch(labels[0]) or next(_readings(labels[:3]), None) is None:
         return 1
     found = 1
-    for times in _readings(labels):
-        if found := way(times):
+    for dates in _readings(labels):
+        found = direction(dates.tz_localize(None))
+        if found != 0:
             break
     return found
 
 
 def _readings(labels: pd.Index) -> Iterator[pd.Index]:
-    if (days := _rough_days(labels)) is not labels:
+    """Each way of reading all the labels as dates.
+
+    pandas is never left to guess a format, nor shown a quarter or a zone's name. It warns about
+    each of these, and a warning cannot be hidden without changing every thread's filters.
+    """
+    days = sorting_days(labels)
+    if days is not None:
         yield days
         return
-    for dayfirst in False, True:
-        with warnings.catch_warnings(action="ignore"):  # about the formats that pandas guesses
-            dates = pd.to_datetime(labels, "coerce", dayfirst=dayfirst, utc=True)
-        if not dates.hasnans:
-            yield dates.tz_localize(None)
-    with suppress(ValueError):
-        yield read_dates(pd.Series(labels), None, [])
+    labels = labels.str.replace(_TIME_AND_ZONE_NAME, r"\1", regex=True)
+    has_quarters = any(map(_QUARTER.search, labels))
+    if not has_quarters:
+        with suppress(ValueError):
+            yield pd.to_datetime(labels, format="ISO8601", utc=True)
+            return
 
-
-def _rough_days(labels: pd.Index) -> pd.Index:
-    """Days in the order of these seasons or weeks; any other text is returned as it is."""
-    days = {text: rough_day(text) for text in labels.unique()}
-    distinct = None not in days.values() and len(set(days.values())) == len(days)
-    return pd.Index(np.array(labels.map(days), "datetime64[s]")) if distinct else labels
-
-
-def _clocks_may_go_back(times: pd.DatetimeIndex) -> Any:
-    """They do so in the small hours of a Sunday, in the autumn of either hemisphere."""
-    small_hours = (times.day_of_week == 6) & times.hour.isin([1, 2, 3])
-    return small_hours & times.month.isin([3, 4, 9, 10, 11])
-
-
-def sortable(labels: pd.Index, series: np.ndarray, notes: list[str]) -> pd.Index:
-    """Labels that sort in order of time, in each of the `series`. Most do so as they are."""
-    return _rough_days(labels) if labels.dtype == object else _steady_times(labels, series, notes)
-
-
-def _steady_times(labels: pd.Index, series: np.ndarray, notes: list[str]) -> pd.Index:
-    """The labels as they would read had the clocks never gone back."""
-    if not isinstance(labels, pd.DatetimeIndex) or labels.tz:
-        return labels
-    forwards = slice(None, None, 1 if labels[-1] >= labels[0] else -1)
-    stamps, series = pd.Series(labels[forwards]), series[forwards]
-    steps, hours = stamps.groupby(series).diff(), stamps.dt.floor("h")
-    back = steps <= 0 * _HOUR
-    repeated = back.groupby([series, hours]).cumsum()
-    by_an_hour = (steps + _HOUR).between(0 * _HOUR, 2 * steps.abs().median())
-    explained = by_an_hour & (repeated == 1) & _clocks_may_go_back(labels[forwards])
-    if not back.any() or (back & ~explained).any():
-        return labels
-    notes.append(
-        f"the clocks went back at {label(hours[back].iloc[0])}, so kept the file's order there"
-    )
-    # Move each row on by an hour for every time that the clocks went back before it.
-    earlier = hours[back].drop_duplicates().sort_values().searchsorted(hours)
-    return pd.DatetimeIndex(stamps + (earlier + repeated) * _HOUR, name=labels.name)[forwards]
+    is_read = False
+    if is_date(labels[0]):
+        for date_format in "mdy", "dmy", "ymd", "%b-%d":
+            with suppress(ValueError):
+                yield read_dates(pd.Series(labels), date_format, notes=[])
+                is_read = True
+    # The last resort reads each label on its own, so it knows more spellings, but may mix them.
+    if not (is_read or has_quarters):
+        for dayfirst in False, True:
+            with suppress(ValueError):
+                yield pd.to_datetime(labels, format="mixed", dayfirst=dayfirst, utc=True)

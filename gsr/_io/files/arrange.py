@@ -1,117 +1,116 @@
-"""Give the numbers their shape: a row for each time, oldest first, and the gaps settled."""
+"""Give the numbers their shape: a column for each variable, and a row for each time, in order."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gsr._io.dates.order import sortable
-from gsr._io.files.source import MOST_CELLS, require_at_most
-from gsr._io.messages import label, some
+from gsr._io.dates.clocks import as_if_clocks_ran_on
+from gsr._io.dates.order import sorting_days
+from gsr._io.files.source import limit_cells
+from gsr._io.messages import label
+
+# A faulty clock repeats a few of its times. A long table repeats nearly all, once for each name.
+_MOST_SHARE_OF_TIMES_REPEATED = 1 / 5
 
 
-def arrange(
-    numbers: pd.DataFrame, labels: pd.Index | None, names: pd.Series | None, notes: list[str]
+def arrange_wide(
+    numbers: pd.DataFrame, labels: pd.Index | None, may_be_long: bool, notes: list[str]
 ) -> tuple[pd.DataFrame, Any]:
-    """Return the table, and the line of each cell. The rows of a long one have `names`."""
+    """Return the rows oldest first under their labels, and the line of each cell.
+
+    A few labels may repeat, unless other columns suggest that the table `may_be_long`.
+    """
+    lines = numbers.index
     if labels is None:
-        if (jumps := np.flatnonzero(np.diff(numbers.index) > 1)).size:
-            after = numbers.index[jumps[0]]
-            notes.append(f"skipped blank lines among the data, first after line {after}")
         labels = pd.RangeIndex(len(numbers))
-    series = np.zeros(len(labels)) if names is None else names.to_numpy()
-    times = sortable(labels, series, notes)
-    _require_unique(times, labels, names, numbers.index)
-    if names is None:
-        table, lines = _in_time_order(numbers, times, notes)
-    else:
-        table, lines = _widen(numbers.iloc[:, 0], times, names)
-    if times is not labels:  # They served only to sort.
-        first = ~times.duplicated()
-        table.index = labels[first][times[first].get_indexer(table.index)]
-    return table, lines
-
-
-def _widen(values: pd.Series, labels: pd.Index, names: pd.Series) -> tuple[pd.DataFrame, Any]:
-    """Return one column for each name, and the line of each cell (NaN where there is none)."""
-    order = names.cat.categories.tolist()
-    pairs = pd.MultiIndex.from_arrays([labels, names.to_numpy()])
-    require_at_most(labels.nunique() * len(order), MOST_CELLS, "cells in wide form")
-    long = pd.DataFrame({"value": values.to_numpy(), "line": values.index}, pairs)
-    wide = long.unstack()
-    rows = labels.unique() if labels.dtype == object else wide.index  # Text keeps its order.
-    value, line = (wide[part].loc[rows, order] for part in ("value", "line"))
-    return value.rename_axis(columns=None), line.to_numpy()
-
-
-def _in_time_order(
-    values: pd.DataFrame, labels: pd.Index, notes: list[str]
-) -> tuple[pd.DataFrame, Any]:
-    """Return the rows oldest first under their labels, and the line of each cell."""
-    lines = values.index
-    order = np.arange(len(values))
-    if labels.dtype != object and not labels.is_monotonic_increasing:
-        order = labels.argsort()
-        if labels.is_monotonic_decreasing:
-            notes.append("the newest row comes first, so reversed the rows")
-        else:
-            line = lines[1:][labels[1:] < labels[:-1]][0]
-            if not isinstance(labels, pd.DatetimeIndex):
-                raise ValueError(
-                    f"the rows' labels are out of order at line {line}; "
-                    "sort the file, or set `index` to another column, or `index=False`"
-                )
-            notes.append(f"the dates are out of order, first at line {line}, so sorted the rows")
-    cell_lines = np.broadcast_to(lines.to_numpy()[order, None], values.shape)
-    return values.set_axis(labels).iloc[order], cell_lines
-
-
-def settle_gaps(table: pd.DataFrame, lines: Any, gaps: str, notes: list[str]) -> pd.DataFrame:
-    """Refuse, keep, drop or fill the missing values."""
-    missing = table.isna().to_numpy()
-    if gaps == "keep" or not missing.any():
-        return table
-    if gaps == "error":
-        row, column = divmod(int(missing.argmax()), table.shape[1])
-        line = "" if np.isnan(lines[row, column]) else f"line {lines[row, column]:.0f}, "
-        raise ValueError(
-            f"{line}column {table.columns[column]!r} has no value for {table.index.name or 'row'} "
-            f"{label(table.index[row])} (gaps in all: {missing.sum():,}); fill it in, or set "
-            '`gaps="drop-rows"`, `gaps="drop-columns"` or `gaps="fill"`'
+        jumps = np.flatnonzero(np.diff(lines) > 1)
+        if jumps.size:
+            notes.append(f"skipped blank lines among the data, first after line {lines[jumps[0]]}")
+    times = _sorting_times(labels, np.zeros(len(labels)), notes)
+    if times.has_duplicates:
+        repeat = _first_repeat(times, labels, lines)
+        if may_be_long or not _is_clock_that_stalls(labels):
+            raise ValueError(
+                f"{repeat}; correct or delete one, or set `names` if the table is long, "
+                "`index` to a finer column, or `index=False`"
+            )
+        notes.append(
+            f"{repeat} (repeats in all: {times.duplicated().sum():,}); kept every row in its "
+            "place, but if they belong to different variables, set `names`"
         )
-    if gaps == "fill":
-        table = table.ffill()
-        before, missing = missing, table.isna().to_numpy()
-        if filled := before.sum() - missing.sum():
-            names = table.columns[(before & ~missing).any(axis=0)]
-            notes.append(f"filled gaps with the value before them, {filled:,} in {some(names)}")
-    if gaps == "drop-columns":
-        kept = table.loc[:, ~missing.any(axis=0)]
-        dropped, what = table.columns[missing.any(axis=0)], "columns"
-    else:
-        kept = table[~missing.any(axis=1)]
-        dropped, what = table.index[missing.any(axis=1)], "rows"
-    if kept.empty:
-        raise ValueError(f"all the {what} have gaps; choose other `columns`, or change `gaps`")
-    if len(dropped):
-        shown = some(dropped, show=label if what == "rows" else repr)
-        notes.append(f"left out {what} with gaps: {shown}")
-    return kept
+    order = _oldest_first(times, lines, notes)
+    table = numbers.set_axis(labels).iloc[order]
+    cell_lines = np.broadcast_to(lines.to_numpy()[order, None], table.shape)
+    return table, cell_lines
 
 
-def _require_unique(
-    times: pd.Index, labels: pd.Index, names: pd.Series | None, lines: pd.Index
-) -> None:
-    """It is the `times` that must differ, but the message shows the file's own `labels`."""
-    keys = times if names is None else pd.MultiIndex.from_arrays([times, names.to_numpy()])
-    if not keys.has_duplicates:
-        return
+def arrange_long(
+    values: pd.Series, labels: pd.Index, names: pd.Series, notes: list[str]
+) -> tuple[pd.DataFrame, Any]:
+    """Return a column for each of the `names`, and the line of each cell (NaN if it has none)."""
+    lines = values.index
+    times = _sorting_times(labels, names.to_numpy(), notes)
+    pairs = pd.MultiIndex.from_arrays([times, names.to_numpy()])
+    if pairs.has_duplicates:
+        name = names.iloc[pairs.duplicated().argmax()]
+        repeat = _first_repeat(pairs, labels, lines)
+        raise ValueError(f"{repeat} for {name!r}; correct or delete one")
+    columns = names.cat.categories.tolist()
+    limit_cells(times.nunique() * len(columns), "cells in wide form")
+
+    wide = pd.DataFrame({"value": values.to_numpy(), "line": lines}, pairs).unstack()
+    rows = times.unique() if times.dtype == object else wide.index  # Text keeps the file's order.
+    table = wide["value"].loc[rows, columns].rename_axis(columns=None)
+    cell_lines = wide["line"].loc[rows, columns].to_numpy()
+    if times is not labels:  # The times served only to sort.
+        is_first = ~times.duplicated()
+        positions = times[is_first].get_indexer(table.index)
+        table.index = labels[is_first][positions]
+    return table, cell_lines
+
+
+def _sorting_times(labels: pd.Index, variables: np.ndarray, notes: list[str]) -> pd.Index:
+    """What to sort the rows by: `labels` itself, except for seasons, weeks and local times."""
+    if labels.dtype == object:
+        days = sorting_days(labels)
+        return labels if days is None else days
+    if isinstance(labels, pd.DatetimeIndex) and not labels.tz:
+        return as_if_clocks_ran_on(labels, variables, notes)
+    return labels
+
+
+def _first_repeat(keys: pd.Index, labels: pd.Index, lines: pd.Index) -> str:
+    """Name the first two lines with equal `keys`, and their label as the file has it."""
     second = keys.duplicated().argmax()
-    first, what = keys.isin([keys[second]]).argmax(), label(labels[second])
-    remedy = ", or set `names` if the table is long, `index` to a finer column, or `index=False`"
-    if names is not None:
-        what, remedy = f"{what} for {names.iloc[second]!r}", ""
-    raise ValueError(
-        f"lines {lines[first]} and {lines[second]} repeat the {labels.name or 'label'} {what}; "
-        f"correct or delete one{remedy}"
-    )
+    first = keys.isin([keys[second]]).argmax()
+    name = labels.name or "label"
+    return f"lines {lines[first]} and {lines[second]} repeat the {name} {label(labels[second])}"
+
+
+def _is_clock_that_stalls(labels: pd.Index) -> bool:
+    """Whether the labels are dates or numbers in order, of which only a few repeat."""
+    is_in_order = labels.is_monotonic_increasing or labels.is_monotonic_decreasing
+    if labels.dtype == object or not is_in_order:
+        return False
+    repeated = labels[labels.duplicated()]
+    return repeated.nunique() <= _MOST_SHARE_OF_TIMES_REPEATED * labels.nunique()
+
+
+def _oldest_first(times: pd.Index, lines: pd.Index, notes: list[str]) -> Any:
+    """The rows' positions in order of time. Text keeps the file's order."""
+    positions = np.arange(len(times))
+    if times.dtype == object or times.is_monotonic_increasing:
+        return positions
+    if times.is_monotonic_decreasing:
+        notes.append("the newest row comes first, so reversed the rows")
+        return positions[::-1]
+    goes_back = times[1:] < times[:-1]
+    line = lines[1:][goes_back][0]
+    if not isinstance(times, pd.DatetimeIndex):
+        raise ValueError(
+            f"the rows' labels are out of order at line {line}; "
+            "sort the file, or set `index` to another column, or `index=False`"
+        )
+    notes.append(f"the dates are out of order, first at line {line}, so sorted the rows")
+    return times.argsort()

@@ -8,111 +8,141 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gsr._io.dates.names import COUNTER
 from gsr._io.files.grid import Grid
 from gsr._io.files.header import find_header
 from gsr._io.files.numbers import GAPS, is_number
 from gsr._io.files.source import Dialect
 from gsr._io.files.text_table import TextTable
-from gsr._io.files.time_names import COUNTER
-from gsr._io.messages import some
+from gsr._io.messages import quoted, some
 
 Levels = dict[str, tuple[str, ...]]
-"""The parts of each name that is spread over several header rows."""
+"""The parts of each name that is spread over several header rows: "Close A" has Close and A."""
+
+_CELLS_FOR_COUNTS = 100  # So many whole numbers show that a column holds counts.
+_NEARLY_ALL_ROWS = 0.9  # The other rows may end in a gap.
 
 
 def find_table(cells: pd.DataFrame, dialect: Dialect, notes: list[str]) -> tuple[TextTable, Levels]:
-    """Return the rows of data under their names."""
+    """Return the rows of data under their names, and the parts of names that take several rows."""
     if cells.empty:
         raise ValueError("the file is empty")
     grid = Grid(cells)
     header = find_header(grid, dialect.header, notes)
     body = grid.body(0 if header is None else header + 1)
     rows = cells.iloc[body]
-    names, levels, heading = [""] * len(grid.kinds), Levels(), range(0)
-    if header is not None:
-        names, levels, heading = _read_names(grid, header, body.start)
+
+    if header is None:
+        names = [""] * len(grid.kinds)
+        levels = Levels()
+        header_rows = range(0)
+    else:
+        names, levels, header_rows = _read_names(grid, header, body.start)
         if dialect.header is None and any(map(is_number, names)):
             line = grid.lines[header]
             notes.append(f"took line {line} for the column names; if it is data, set `header=0`")
-        names[0] = _uncommented(names[0], grid.cells[body, 0])
+        names[0] = _without_comment_sign(names[0], grid.cells[body, 0])
         names = _aligned(names, rows, grid, notes)
-    around = [*range(body.start), *range(body.stop, len(cells))]
-    if skipped := [_shown(grid, row) for row in around if row not in heading]:
-        notes.append(f"left out what is not data: {some(skipped, show=str)}")
-    _check_separator(rows, dialect.separator, header is None, notes)
+    _note_remarks(grid, body, header_rows, notes)
+    if dialect.separator == " ":
+        _require_equal_widths(rows)
+    if dialect.separator == "," and header is None and _may_be_decimal_commas(rows):
+        notes.append('read two columns; for one with decimal commas, set `decimal=","`')
 
-    used = [k for k, name in enumerate(names) if name or any(grid.cells[body, k])]
-    unnamed = "{}" if header is None else "Unnamed: {}"
-    names = [names[k] or unnamed.format(position) for position, k in enumerate(used)]
+    used = [column for column, name in enumerate(names) if name or any(grid.cells[body, column])]
+    prefix = "" if header is None else "Unnamed: "
+    names = [names[column] or f"{prefix}{position}" for position, column in enumerate(used)]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(
             f"line {grid.lines[header or 0]} repeats the column names {some(repeated)}; "
             "make them differ, or set `header` to the names' line"
         )
     text = pd.DataFrame(grid.cells[body, used], rows.index, names, dtype=object)
-    return TextTable(text, dict(zip(names, grid.kinds[used], strict=True))), levels
+    kinds = dict(zip(names, grid.kinds[used], strict=True))
+    return TextTable(text, kinds), levels
 
 
-def _shown(grid: Grid, row: int) -> str:
-    return f"line {grid.lines[row]} ({' '.join(filter(None, grid.cells[row]))!r:.60})"
+def _note_remarks(grid: Grid, body: slice, header_rows: range, notes: list[str]) -> None:
+    """Tell of the rows that are neither names nor data."""
+    remarks = []
+    for row in [*range(body.start), *range(body.stop, len(grid.cells))]:
+        if row not in header_rows:
+            text = " ".join(cell for cell in grid.cells[row] if cell)
+            remarks.append(f"line {grid.lines[row]} ({quoted(text)})")
+    if remarks:
+        notes.append(f"left out what is not data: {some(remarks, show=str)}")
 
 
 def _read_names(grid: Grid, header: int, start: int) -> tuple[list[str], Levels, range]:
-    """The names, and the rows that they take. Where they repeat, other rows tell them apart."""
+    """The columns' names, their parts, and the rows that they take, above the data at `start`.
+
+    If the row `header` repeats a name, the rows around it may tell the columns apart.
+    """
     above = np.vectorize(unicodedata.normalize, [object])("NFC", grid.cells[:start])
-    numeric = grid.numeric.copy()
-    numeric[0] &= any(above[-1, 1:])  # pandas gives the name of the index a row of its own
-    if len(set(above[header, numeric])) < numeric.sum():
-        filled = [row for row in range(start) if any(above[row, numeric])]
-        # Try the last two rows above the data as levels of names, and then the last three.
-        for rows in filled[-2:], filled[-3:]:
-            if len(rows) > 1 and rows[0] <= header and (levels := _levels(above[rows][:, numeric])):
-                names = np.array([_lowest(column) for column in above[rows[0] :].T], object)
-                names[numeric] = list(levels)
+    is_variable = grid.numeric.copy()
+    if not any(above[-1, 1:]):  # pandas gives the name of the index a row of its own.
+        is_variable[0] = False
+    variable_names = above[:, is_variable]
+
+    if len(set(variable_names[header])) < is_variable.sum():
+        filled_rows = [row for row in range(start) if any(variable_names[row])]
+        for rows in filled_rows[-2:], filled_rows[-3:]:
+            if len(rows) > 1 and rows[0] <= header and (levels := _levels(variable_names[rows])):
+                names = np.array([_lowest_word(column) for column in above[rows[0] :].T], object)
+                names[is_variable] = list(levels)
                 return names.tolist(), levels, range(rows[0], start)
     return above[header].tolist(), {}, range(header, header + 1)
 
 
 def _levels(rows: Any) -> Levels:
-    """Join each column's words in these rows, if that tells all the columns apart."""
-    # A merged cell fills only the first of its columns.
-    upper = [pd.Series(row).where(row != "").ffill().fillna("") for row in rows[:-1]]
-    levels = {" ".join(words).strip(): words for words in zip(*upper, rows[-1], strict=True)}
+    """Join each column's words in these rows; empty unless that tells all the columns apart."""
+    # A merged cell fills only the first of its columns, so carry upper words to the right.
+    upper_rows = [pd.Series(row).where(row != "").ffill().fillna("") for row in rows[:-1]]
+    columns = zip(*upper_rows, rows[-1], strict=True)
+    levels = {" ".join(words).strip(): words for words in columns}
     return levels if len(levels) == rows.shape[1] else {}
 
 
-def _lowest(column: Any) -> str:
-    return next(filter(None, column[::-1]), "")
+def _lowest_word(column: Any) -> str:
+    """The last cell that is not empty, or "" if all are."""
+    return next((cell for cell in column[::-1] if cell), "")
 
 
-def _uncommented(name: str, cells: Any) -> str:
-    """NumPy puts "# " before its header. But "# of visits" and "# orders" name counts."""
+def _without_comment_sign(name: str, cells: Any) -> str:
+    """Cut off the "# " that NumPy puts before a header, unless it means "number of".
+
+    It does in "# of visits", and in "# orders" above `cells` that are whole numbers.
+    """
     rest = name.removeprefix("# ").lstrip()
-    whole = all(cell in GAPS or cell.isdecimal() for cell in cells[:100])
-    counts = rest.lower().startswith("of ") or (whole and len(rest) > 2 and not COUNTER.match(rest))
-    return name if counts else rest
+    if rest.lower().startswith("of "):
+        return name
+    holds_counts = all(cell in GAPS or cell.isdecimal() for cell in cells[:_CELLS_FOR_COUNTS])
+    names_things = len(rest) > 2 and not COUNTER.match(rest)  # unlike "# x1" or "# step"
+    return name if holds_counts and names_things else rest
 
 
 def _aligned(names: list[str], rows: pd.DataFrame, grid: Grid, notes: list[str]) -> list[str]:
-    """Check that no row runs on past the names, as an unquoted 1,234 makes it do."""
-    width = max(k for k, name in enumerate(names, 1) if name)
+    """The names, moved one column to the right if the first column is R's unnamed row labels.
+
+    Any other row that runs on past the names, as an unquoted 1,234 makes it do, is an error.
+    """
+    width = max(count for count, name in enumerate(names, 1) if name)
     too_long = (rows.iloc[:, width:] != "").any(axis=1)
     if not too_long.any():
         return names
-    # R writes no name above its row labels, so each name stands one column too far left.
-    labels = rows.iloc[:, 0]
-    numbered = list(labels[:3]) == ["1", "2", "3"]
-    one_short = names[0] and width == len(names) - 1 and too_long.mean() > 0.9
-    no_variable = grid.dated[1] or (
-        not COUNTER.match(names[0]) and (numbered or not grid.numeric[0])
-    )
-    if not (one_short and no_variable and labels.is_unique):
+
+    first_column = rows.iloc[:, 0]
+    one_name_short = names[0] and width == len(names) - 1 and too_long.mean() > _NEARLY_ALL_ROWS
+    is_numbered = list(first_column[:3]) == ["1", "2", "3"]
+    looks_like_labels = is_numbered or not grid.numeric[0]
+    first_name_is_misplaced = grid.dated[1] or (looks_like_labels and not COUNTER.match(names[0]))
+    if not (one_name_short and first_name_is_misplaced and first_column.is_unique):
         raise ValueError(
             f"line {too_long.idxmax()} has more cells than the {width} named in the header; name "
             "every column and quote cells that hold the separator, or set `separator`, `decimal` "
             "or `header`"
         )
-    if not numbered and rows.iloc[:, -1].str.isdecimal().all():
+    if not is_numbered and rows.iloc[:, -1].str.isdecimal().all():
         notes.append(
             f"the header is one name short, so gave {names[0]!r} to the second column; "
             "if numbers hold the separator, quote them"
@@ -120,15 +150,20 @@ def _aligned(names: list[str], rows: pd.DataFrame, grid: Grid, notes: list[str])
     return ["", *names[:-1]]
 
 
-def _check_separator(rows: pd.DataFrame, separator: Any, unnamed: bool, notes: list[str]) -> None:
-    """Catch the two ways in which a separator can put values in the wrong columns unseen."""
-    if separator == " " and (widths := (rows != "").sum(axis=1)).nunique() > 1:
+def _require_equal_widths(rows: pd.DataFrame) -> None:
+    """Between spaces an empty cell leaves no trace, and would shift the values after it."""
+    widths = (rows != "").sum(axis=1)
+    if widths.nunique() > 1:
         usual = widths.mode()[0]
         line = (widths != usual).idxmax()
         raise ValueError(
             f"line {line} has {widths[line]} cells, not {usual}; "
             "write NA for a gap and quote cells that hold spaces, or set `separator`"
         )
-    pairs = unnamed and separator == "," and rows.shape[1] == 2
-    if pairs and all(re.fullmatch(r"-?\d+,\d*", ",".join(row)) for row in rows.to_numpy()):
-        notes.append('read two columns; for one with decimal commas, set `decimal=","`')
+
+
+def _may_be_decimal_commas(rows: pd.DataFrame) -> bool:
+    """Whether each row of two cells, such as 1 and 5, could be the one number 1,5."""
+    if rows.shape[1] != 2:
+        return False
+    return all(re.fullmatch(r"-?\d+,\d*", ",".join(row)) for row in rows.to_numpy())

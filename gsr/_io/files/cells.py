@@ -4,56 +4,74 @@ import codecs
 import csv
 import io
 import re
-import warnings
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import datetime, time
-from itertools import islice
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gsr._io.dates.spelling import is_date
-from gsr._io.files.numbers import GAPS, Stored, is_number
-from gsr._io.files.source import MOST_CELLS, OTHER_FORMAT, ZIP, Dialect, Refused, require_at_most
-
-Rows = Iterable[tuple[int, list[str]]]
+from gsr._io.files.numbers import GAPS, is_number
+from gsr._io.files.source import OTHER_FORMAT, ZIP_MARK, Dialect, Refused, limit_cells
 
 # UTF-32 comes first because one of its marks starts with one of UTF-16's.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
     "utf-8": (codecs.BOM_UTF8,),
 }
-_STRAY_BYTES = {
+# The error handler "surrogateescape" turns a byte that is not UTF-8 into the character DC00 + byte.
+_ESCAPED_BYTES_AS_CP1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)
 }
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
+_MOST_CONTROL_SHARE = 0.02  # Text has next to none, and random bytes have 8%.
+_NO_SEPARATOR = "\x1f"  # No text holds this character, so splitting on it gives one column.
+
+# How much of a file's top shows its encoding, that it is text, and its separator.
+_BYTES_FOR_ENCODING = 200
+_CHARACTERS_FOR_TEXT = 2000
+_TOP_LINES = 200
+_LINES_FOR_SEPARATOR = 20
 
 
 def read_cells(data: bytes, dialect: Dialect, notes: list[str]) -> tuple[pd.DataFrame, Dialect]:
     """Return the rows that are not blank, and the dialect with its separator, if it has one."""
-    if data.startswith(ZIP):
-        return _workbook(data, dialect.sheet, notes), replace(dialect, separator=None)
+    if data.startswith(ZIP_MARK):
+        return _workbook_cells(data, dialect.sheet, notes), replace(dialect, separator=None)
     if dialect.sheet is not None:
         raise ValueError("not a workbook, so leave out `sheet`")
-    text = _decode(data, dialect.encoding, notes).replace("\r\n", "\n").replace("\r", "\n")
+    text = _decode(data, dialect.encoding, notes)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+
     separator = dialect.separator
-    if declared := re.match(r'"?sep=(.)"?(?=\n)', text):
-        separator, text = separator or declared[1], text[declared.end() :]
+    if declared := re.match(r'"?sep=(.)"?(?=\n)', text):  # Excel's first line "sep=;"
+        separator = separator or declared[1]
+        text = text[declared.end() :]
     separator = separator or _find_separator(text, dialect.decimal)
-    if separator == " ":  # NumPy puts "# " before its header, which would count as a cell.
-        text = re.sub(r"(?m)^# (?! )", "", re.sub(" +", " ", text.replace("\t", " ")))
-    require_at_most(text.count(separator) + text.count("\n"), MOST_CELLS, "cells")
-    return _grid(_split(text, separator)), replace(dialect, separator=separator)
+    if separator == " ":
+        text = re.sub(" +", " ", text.replace("\t", " "))
+        # NumPy puts "# " before its header, which would count as a cell.
+        text = re.sub(r"(?m)^# (?! )", "", text)
+    limit_cells(text.count(separator) + text.count("\n"))
+    return _as_rectangle(_split(text, separator)), replace(dialect, separator=separator)
+
+
+def _workbook_cells(data: bytes, sheet: str | int | None, notes: list[str]) -> pd.DataFrame:
+    """The cells of one sheet of an xlsx file."""
+    from gsr._io.files.workbook import workbook_rows  # Only a workbook should load openpyxl.
+
+    try:
+        return _as_rectangle(workbook_rows(data, sheet, notes))
+    except (Refused, MemoryError):
+        raise
+    except Exception as error:  # The archive, its XML or any value in it may be what is broken.
+        raise ValueError(f"damaged, or {OTHER_FORMAT} ({error})") from error
 
 
 def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    marked = [name for name, marks in _MARKS.items() if data.startswith(marks)]
-    encoding = marked[0] if marked else encoding
-    if encoding is None and data[:200].count(0) > len(data[:200]) / 3:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    """The file's text. A byte-order mark overrules the user's `encoding`."""
+    encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -65,42 +83,70 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
                 f"line {line} is not {encoding} text; set `encoding`, or save the file as UTF-8"
             ) from None
         # Digits are the same in all the legacy code pages, so only names can come out wrong.
-        text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+        text = data.decode(errors="surrogateescape").translate(_ESCAPED_BYTES_AS_CP1252)
         notes.append(
             f"line {line} is not UTF-8, so read such bytes as cp1252; "
             "if names look wrong, set `encoding`"
         )
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:2000])) > len(text[:2000]) / 50:
+    top = text[:_CHARACTERS_FOR_TEXT]
+    if len(_CONTROL_CHARACTER.findall(top)) > _MOST_CONTROL_SHARE * len(top):
         raise ValueError(OTHER_FORMAT)
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    return text.lstrip("\ufeff").rstrip("\x1a")  # the byte-order mark, and DOS's end of file
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark declares, if there is one."""
+    for encoding, marks in _BYTE_ORDER_MARKS.items():
+        if data.startswith(marks):
+            return encoding
+    return None
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """The kind of UTF-16, if it is that: every second byte of its digits and letters is zero."""
+    top = data[:_BYTES_FOR_ENCODING]
+    if top.count(0) <= len(top) / 3:
+        return None
+    zeros_come_second = top[1::2].count(0) > top[0::2].count(0)
+    return "utf-16-le" if zeros_come_second else "utf-16-be"
 
 
 def _find_separator(text: str, decimal: str | None) -> str:
-    lines = [line for line in text.split("\n", 200)[:200] if line.strip()]
-    lines = [line.removeprefix("# ") for line in lines[len(lines) // 2 :][:20]]  # Below any title.
+    """The character between cells, judged by some lines from below any title."""
+    top = text.split("\n", _TOP_LINES)[:_TOP_LINES]
+    filled = [line for line in top if line.strip()]
+    middle = len(filled) // 2
+    lines = [line.removeprefix("# ") for line in filled[middle : middle + _LINES_FOR_SEPARATOR]]
 
-    def splits(separator: str) -> bool:
-        widths = Counter(len(re.sub('"[^"]*"', "x", line).split(separator)) > 1 for line in lines)
-        return widths[True] > widths[False]
-
+    # These hardly occur inside a value, as spaces and commas do.
     for separator in "\t;|":
-        if splits(separator):
+        if _splits_most(lines, separator):
             return separator
-    words = (word for line in lines for word in re.split(" +", line.strip()))
     lines = [line.strip() for line in lines]
-    if splits(" ") and all(word in GAPS or is_number(word) or is_date(word) for word in words):
+    spaces_split = _splits_most(lines, " ")
+    words = (word for line in lines for word in re.split(" +", line))
+    if spaces_split and all(word in GAPS or is_number(word) or is_date(word) for word in words):
         return " "
-    if splits(",") and (decimal != "," or '"' in "".join(lines)):
+    # Commas can be both decimal marks and separators only if the numbers are in quotes.
+    commas_are_decimal = decimal == "," and '"' not in "".join(lines)
+    if _splits_most(lines, ",") and not commas_are_decimal:
         return ","
-    return " " if splits(" ") else "\x1f"  # One column: split on what no text holds.
+    return " " if spaces_split else _NO_SEPARATOR
+
+
+def _splits_most(lines: list[str], separator: str) -> bool:
+    """Whether more than half of the lines hold the separator outside quotation marks."""
+    unquoted = [re.sub('"[^"]*"', "x", line) for line in lines]
+    return sum(separator in line for line in unquoted) > len(lines) / 2
 
 
 def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row's first line and its cells. A quoted cell may run over several lines."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     try:
         for row in reader:
-            yield line, [*map(str.strip, row)]
+            yield line, list(map(str.strip, row))
             line = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(
@@ -109,51 +155,7 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         ) from None
 
 
-def _workbook(data: bytes, sheet: str | int | None, notes: list[str]) -> pd.DataFrame:
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            pages = {page.title: page for page in book.worksheets}
-            return _grid(_sheet_rows(pages[_choose_sheet(pages, sheet, notes)]))
-    except (Refused, MemoryError):
-        raise
-    except Exception as error:  # A damaged archive can fail in any of three libraries' ways.
-        raise ValueError(f"damaged, or {OTHER_FORMAT} ({error})") from error
-
-
-def _choose_sheet(pages: dict[str, Any], sheet: str | int | None, notes: list[str]) -> str:
-    if sheet is None:
-        visible = [name for name in pages if pages[name].sheet_state == "visible"]
-        best = max(visible, key=lambda name: _numbers_at_top(pages[name]))
-        if len(pages) > 1:
-            notes.append(f"read only the sheet {best!r} of {list(pages)}; set `sheet` for another")
-        return best
-    by_number = {str(k): name for k, name in enumerate(pages)}
-    if sheet not in pages and str(sheet) not in by_number:
-        raise Refused(f"no sheet {sheet!r}; set `sheet` to one of {list(pages)}")
-    return str(sheet) if sheet in pages else by_number[str(sheet)]
-
-
-def _numbers_at_top(page: Any) -> int:
-    return sum(any(map(is_number, row)) for _, row in islice(_sheet_rows(page), 100))
-
-
-def _sheet_rows(page: Any) -> Iterator[tuple[int, list[str]]]:
-    def text(value: Any) -> str:
-        if type(value) in (int, float):
-            return Stored(value)
-        if isinstance(value, datetime) and value.time() == time():
-            return str(value.date())
-        return "" if value is None else str(value).strip()
-
-    page.reset_dimensions()  # Some programs record a wrong size.
-    for line, row in enumerate(page.iter_rows(values_only=True), 1):
-        yield line, [text(value) for value in row]
-
-
-def _grid(rows: Rows) -> pd.DataFrame:
+def _as_rectangle(rows: Iterable[tuple[int, list[str]]]) -> pd.DataFrame:
     """Pad the rows to one width, and drop the rows and columns that are blank throughout."""
     lines, widths, cells = [], [], []
     widest = 0
@@ -162,11 +164,10 @@ def _grid(rows: Rows) -> pd.DataFrame:
             lines.append(line)
             widths.append(len(row))
             cells += row
-            if len(row) > widest:
-                widest = len(row)
-            if len(lines) * widest > MOST_CELLS:
-                break
-    require_at_most(len(lines) * widest, MOST_CELLS, "cells")
-    grid = np.full((len(lines), widest), "", object)
-    grid[np.arange(widest) < np.array(widths)[:, None]] = np.fromiter(cells, object)
-    return pd.DataFrame(grid[:, [any(column) for column in grid.T]], lines, dtype=object)
+            widest = max(widest, len(row))
+            limit_cells(len(lines) * widest)
+    rectangle = np.full((len(lines), widest), "", object)
+    is_inside_row = np.arange(widest) < np.array(widths)[:, None]
+    rectangle[is_inside_row] = np.fromiter(cells, object)
+    is_used = [any(column) for column in rectangle.T]
+    return pd.DataFrame(rectangle[:, is_used], lines, dtype=object)

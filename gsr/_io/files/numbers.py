@@ -21,18 +21,21 @@ _MISSING = (
 )  # fmt: skip
 GAPS = frozenset(["", *_MISSING, *map(str.lower, _MISSING), *map(str.upper, _MISSING)])
 
-_TIDY = str.maketrans({"−": "-", "’": "'", **dict.fromkeys("$€£¥₹")})
-_SPELLING = {
-    mark: re.compile(
-        rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{group} ']\d\d\d?)*[{group} ']\d{{3}})"
-        rf"([{mark}]\d*)?([eE][+-]?\d+)?"
-    )
-    for mark, group in (".,", ",.")
-}
-_PLAIN = {
-    ".": str.maketrans("", "", ", '"),
-    ",": str.maketrans(",", ".", ". '"),
-}
+
+def _number_pattern(mark: str, thousands: str) -> re.Pattern[str]:
+    """A number with this decimal `mark`, its digits grouped by `thousands`, spaces or '."""
+    between = f"[{thousands} ']"
+    # Groups of two are for India's 1,23,456.
+    grouped = rf"[1-9]\d{{0,2}}({between}\d\d\d?)*{between}\d{{3}}"
+    has_a_digit = rf"(?=[{mark}]?\d)"
+    return re.compile(rf"[+-]?{has_a_digit}(\d*|{grouped})([{mark}]\d*)?([eE][+-]?\d+)?")
+
+
+# For each decimal mark: what a number looks like, and how to respell it for `float`.
+_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_FOR_FLOAT = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_PLAIN_SIGNS_NO_CURRENCY = str.maketrans({"−": "-", "’": "'", **dict.fromkeys("$€£¥₹")})
+# Plain numbers joined by \0. A doubled + never backtracks, so a long column takes one pass.
 _ALL_PLAIN = re.compile(r"(?:-?\d++(?:[.,]\d++)?+(?:[eE][+-]?\d++)?+(?:\0|\Z))*+", re.ASCII)
 
 
@@ -41,44 +44,55 @@ class Stored(str):
 
 
 def number(cell: str, mark: str) -> float:
-    """The value of `cell` with `mark` as the decimal mark; NaN if it has none."""
+    """The value of `cell` with `mark` as the decimal mark; NaN if it has none.
+
+    >>> number("1.234,5", ","), number("($3)", "."), number("4%", ".")
+    (1234.5, -3.0, 0.04)
+    """
     if isinstance(cell, Stored):
         return float(cell)
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
-    text = text.translate(_TIDY).strip()
-    divisor = 1
+    text = text.translate(_PLAIN_SIGNS_NO_CURRENCY).strip()
+    sign = 1
     if text.startswith("(") and text.endswith(")"):
-        text, divisor = text[1:-1].strip(), -1
+        text = text[1:-1].strip()
+        sign = -1
+    divisor = 1
     if text.endswith("%"):
-        text, divisor = text[:-1].strip(), 100 * divisor
-    if not _SPELLING[mark].fullmatch(text):
+        text = text[:-1].strip()
+        divisor = 100
+    if not _NUMBER[mark].fullmatch(text):
         return math.nan
-    return float(text.translate(_PLAIN[mark])) / divisor
+    return sign * float(text.translate(_FOR_FLOAT[mark])) / divisor
 
 
 def is_number(cell: str) -> bool:
-    return not (math.isnan(number(cell, ".")) and math.isnan(number(cell, ",")))
+    """Whether `cell` is a number under either decimal mark."""
+    return not math.isnan(number(cell, ".")) or not math.isnan(number(cell, ","))
 
 
 def loose_numbers(cells: NDArray[Any]) -> Floats:
     """One column under the decimal mark that reads more of it: enough to see its pattern."""
-    point = _read(cells, ".")
+    with_point = _read(cells, ".")
     if "," not in "".join(cells):
-        return point
-    return min(point, _read(cells, ","), key=lambda values: np.isnan(values).sum())
+        return with_point
+    with_comma = _read(cells, ",")
+    return with_comma if np.isnan(with_comma).sum() < np.isnan(with_point).sum() else with_point
 
 
 def all_plain(cells: NDArray[Any]) -> bool:
     """Whether every cell is a gap or a number in its simplest form. One pass tests them all."""
-    return _ALL_PLAIN.fullmatch("\0".join(filterfalse(GAPS.__contains__, cells))) is not None
+    filled = filterfalse(GAPS.__contains__, cells)
+    return _ALL_PLAIN.fullmatch("\0".join(filled)) is not None
 
 
 def read_numbers(table: pd.DataFrame, dialect: Dialect, notes: list[str]) -> pd.DataFrame:
     """Convert every cell under one decimal mark for the whole table. Gaps become NaN."""
     cells = table.to_numpy().ravel()
-    values = _read(cells, dialect.decimal or ".")
     if dialect.decimal is None:
-        values = _likelier_reading(table, cells, values, dialect.separator, notes)
+        values = _read_with_likelier_mark(table, cells, dialect.separator, notes)
+    else:
+        values = _read(cells, dialect.decimal)
     for position in np.flatnonzero(~np.isfinite(values)):
         if cells[position] not in GAPS:
             raise ValueError(
@@ -88,42 +102,56 @@ def read_numbers(table: pd.DataFrame, dialect: Dialect, notes: list[str]) -> pd.
     return pd.DataFrame(values.reshape(table.shape), table.index, table.columns)
 
 
-def _likelier_reading(
-    table: pd.DataFrame, cells: NDArray[Any], point: Floats, separator: str | None, notes: list[str]
+def _read_with_likelier_mark(
+    table: pd.DataFrame, cells: NDArray[Any], separator: str | None, notes: list[str]
 ) -> Floats:
-    """The values under a decimal `point`, or those under a decimal comma if the cells say so."""
-    commas = "," in "".join(cells)
-    # Among commas or spaces 1.234 means what it says; elsewhere it may mean 1234.
-    may_be_grouped = (cell in GAPS or not math.isnan(number(cell, ",")) for cell in cells)
-    if not (commas or (separator in (";", "\t") and all(may_be_grouped))):
-        return point
-    comma = _read(cells, ",")
-    only_point = np.flatnonzero(np.isnan(comma) & ~np.isnan(point))
-    only_comma = np.flatnonzero(np.isnan(point) & ~np.isnan(comma))
-    either = np.flatnonzero((point < comma) | (point > comma))
-    if only_point.size and only_comma.size:
-        places = _place(table, only_point[0]), _place(table, only_comma[0])
-        raise ValueError(f"{places[0]} but {places[1]}; use one decimal mark")
-    if either.size and not (only_point.size or only_comma.size):
-        doubt = (
-            f'{_place(table, either[0])}, which is {point[either[0]]:g} with `decimal="."` '
-            f'and {comma[either[0]]:g} with `decimal=","`'
+    """The table's flattened `cells` under a decimal point, or under a comma if some need one."""
+    with_point = _read(cells, ".")
+    has_commas = "," in "".join(cells)
+    if not has_commas and not _points_may_group_digits(cells, separator):
+        return with_point
+    with_comma = _read(cells, ",")
+    need_point = np.flatnonzero(np.isnan(with_comma) & ~np.isnan(with_point))
+    need_comma = np.flatnonzero(np.isnan(with_point) & ~np.isnan(with_comma))
+    if need_point.size and need_comma.size:
+        raise ValueError(
+            f"{_place(table, need_point[0])} but {_place(table, need_comma[0])}; "
+            "use one decimal mark"
         )
-        if commas or separator == ";":
+    if need_comma.size:
+        return with_comma
+
+    ambiguous = np.flatnonzero((with_point < with_comma) | (with_point > with_comma))  # not NaN
+    if ambiguous.size and not need_point.size:
+        first = ambiguous[0]
+        doubt = (
+            f'{_place(table, first)}, which is {with_point[first]:g} with `decimal="."` '
+            f'and {with_comma[first]:g} with `decimal=","`'
+        )
+        if has_commas or separator == ";":
             raise ValueError(f"{doubt}; say which")
         notes.append(f"{doubt}; took the first")
-    return comma if only_comma.size else point
+    return with_point
+
+
+def _points_may_group_digits(cells: NDArray[Any], separator: str | None) -> bool:
+    """Whether 1.234 may mean 1234. Files with decimal commas separate by semicolons or tabs."""
+    if separator not in (";", "\t"):
+        return False
+    return all(cell in GAPS or not math.isnan(number(cell, ",")) for cell in cells)
 
 
 def _place(table: pd.DataFrame, position: Any) -> str:
+    """The line, column and content of the cell at this position in the flattened table."""
     row, column = divmod(int(position), table.shape[1])
-    return cell_at(table.iloc[row:, column], True)
+    return cell_at(table.iloc[row:, column])
 
 
 def _read(cells: NDArray[Any], mark: str) -> Floats:
-    gaps = np.fromiter(map(GAPS.__contains__, cells), bool)
-    # Most files hold plain numbers, which float reads ten times as fast. It also reads 1_2.
+    """`number` for each cell of a flat array."""
+    # Most files hold plain numbers, which float reads ten times as fast. But it reads 1_2 as 12.
     if mark == "." and "_" not in "".join(cells):
+        is_gap = np.fromiter(map(GAPS.__contains__, cells), bool)
         with suppress(ValueError):
-            return np.where(gaps, "nan", cells).astype(float)
+            return np.where(is_gap, "nan", cells).astype(float)
     return np.array([number(cell, mark) for cell in cells], float)

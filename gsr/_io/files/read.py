@@ -1,16 +1,17 @@
-"""Read a table of numbers from a file. The steps are in the modules beside this one."""
+"""Read a table of numbers from a file. The work is done in `steps`."""
 
 from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Literal
 
 from gsr._arguments import as_count
-from gsr._warnings import ReadWarning
+from gsr._io.dates.spelling import ORDERS
+from gsr._io.files.source import Dialect, read_bytes
+from gsr._io.lock import PANDAS_LOCK
+from gsr._warnings import ReadWarning, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,76 +79,44 @@ def read_table(
     >>> read_table(files("gsr") / "data/sample_prices.csv", columns=["KO", "PEP"]).shape
     (1510, 2)
     """
-    # These load pandas, which `import gsr` does not.
-    from gsr._io.files import across, body, cells, source, variables
-    from gsr._io.files.arrange import arrange, settle_gaps
-    from gsr._io.files.index import find_index
-    from gsr._io.files.numbers import read_numbers
-    from gsr._io.files.words import without_words
+    from gsr._io.files.steps import Options, table_from  # It loads pandas; `import gsr` does not.
 
     _check_options(gaps, date_format, decimal, separator)
     header = None if header is None else as_count(header, "header", 0)
-    wanted = [columns] if isinstance(columns, str) else None if columns is None else list(columns)
-    if wanted == []:
-        raise ValueError("columns must name at least one column, got none")
+    options = Options(_as_names(columns), gaps, index, names, values, date_format)
     file = Path(path).expanduser() if isinstance(path, str | os.PathLike) else path
-    dialect = source.Dialect(header, separator, decimal, encoding, sheet)
+    dialect = Dialect(header, separator, decimal, encoding, sheet)
 
-    with _notes_on(Path(str(getattr(file, "name", "the file"))).name) as notes:
-        # From bytes to named columns of text.
-        data, dialect = source.read_bytes(file, dialect)
-        grid, dialect = cells.read_cells(data, dialect, notes)
-        table, levels = body.find_table(grid, dialect, notes)
-        if levels and not (wanted and set(wanted) <= set(levels)):
-            table, values = variables.pick_level(table, levels, values, notes), None
-
-        # Where is the time?
-        if index is None:
-            table = across.melt_times(table, wanted, notes)
-        labels, table = find_index(table, index, [names, values], date_format, notes)
-
-        # Where are the variables?
-        keys = variables.find_keys(table, labels, names)
-        table = table.without(keys)
-        if not (table.names("number", "worded") or wanted or values):
-            raise ValueError(
-                "found no variables; check the file, or set `separator` or `index=False`"
-            )
-        if labels is None and index is None:
-            variables.note_if_stacked(table, notes)
-        if not keys:
-            text, owners = table.cells[variables.wide_columns(table, wanted, values, notes)], None
-        elif labels is None:
-            raise ValueError("a long table needs a column of dates or row labels; set `index`")
-        else:
-            text = table.cells[[variables.value_column(table, values, notes)]]
-            owners = variables.variable_names(table.cells[keys], wanted, notes)
-            kept = owners.notna().to_numpy()
-            text, labels, owners = text[kept], labels[kept], owners[kept]
-
-        numbers = read_numbers(without_words(text, bool(wanted or values), notes), dialect, notes)
-        return settle_gaps(*arrange(numbers, labels, owners, notes), gaps, notes)
-
-
-@contextmanager
-def _notes_on(title: str) -> Iterator[list[str]]:
-    """Put the file's name before an error, and give each note as a warning, even after one."""
+    title = Path(str(getattr(file, "name", "the file"))).name
     notes: list[str] = []
     try:
-        yield notes
+        data = read_bytes(file)
+        with PANDAS_LOCK:
+            return table_from(data, dialect, options, notes)
     except ValueError as error:
         raise ValueError(f"{title}: {error}") from None
-    finally:
+    finally:  # The notes may explain an error, so they are given after one too.
         for note in notes:
-            warnings.warn(f"{title}: {note}", ReadWarning, stacklevel=4)
+            warn(ReadWarning(f"{title}: {note}"))
+
+
+def _as_names(columns: str | Iterable[str] | None) -> list[str] | None:
+    """The option `columns` as a list of at least one name, or None if it was not given."""
+    if columns is None:
+        return None
+    names = [columns] if isinstance(columns, str) else list(columns)
+    if not names:
+        raise ValueError("columns must name at least one column, got none")
+    return names
 
 
 def _check_options(
     gaps: str, date_format: str | None, decimal: str | None, separator: str | None
 ) -> None:
+    """Refuse a value that no file could make right."""
     if gaps not in GAP_RULES:
         raise ValueError(f"gaps must be one of {GAP_RULES}, got {gaps!r}")
-    if date_format not in (None, "dmy", "mdy", "ymd") and "%" not in str(date_format):
+    if date_format not in (None, *ORDERS) and "%" not in str(date_format):
         raise ValueError(
             f"`date_format` must be dmy, mdy, ymd or a pattern like %Y%m%d, got {date_format!r}"
         )
