@@ -189,6 +189,8 @@ def _without_fiscal_years(dates: pd.DatetimeIndex, notes: list[str]) -> pd.Datet
         step = 12 - months_on.pop()
     else:
         return dates
+    if not oldest_first.year.is_monotonic_increasing:  # They are merely listed the other way.
+        return dates
     corrected = pd.date_range(oldest_first[0], periods=len(distinct), freq=f"{step}MS")
     notes.append(f"the years are fiscal ones, so counted the months on from {corrected[0]:%B %Y}")
     return corrected[oldest_first.get_indexer(dates)]

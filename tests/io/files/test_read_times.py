@@ -116,6 +116,14 @@ def test_each_column_is_left_out_for_its_own_reason(read):
         ]
 
 
+@pytest.mark.parametrize(("rows", "columns"), [(-1, 1), (1, -1), (-1, -1)])
+def test_years_and_months_may_be_listed_in_either_order(read, rows, columns):
+    months = pd.date_range("2020", periods=36, freq="MS")
+    years = pd.DataFrame(VALUES[:36].reshape(3, 12), [2020, 2021, 2022], months[:12].strftime("%b"))
+    table, _ = read(years.iloc[::rows, ::columns].to_csv(index_label="Year"))
+    assert list(table["value"].items()) == list(zip(months, VALUES[:36], strict=True))
+
+
 def test_a_summary_beside_the_months_is_called_one(read):
     months = pd.date_range("2020", periods=12, freq="MS").strftime("%b")
     years = pd.DataFrame(VALUES[:36].reshape(3, 12), [2020, 2021, 2022], months)
