@@ -1,13 +1,13 @@
 """Stock prices for the chapters: a small shipped sample, and a full panel fetched on request."""
 
-import hashlib
 import os
-import tempfile
 from importlib import resources
 from pathlib import Path
+from types import ModuleType
 
 import pandas as pd
-import platformdirs
+
+from gsr._io.lock import without_warnings_from
 
 __all__ = ["fetch_sp500", "sample_prices", "sp500_prices"]
 
@@ -16,8 +16,6 @@ _COMMIT = "0c447c47b757ad74edecab31f0d72f849d2e67c2"
 _URL = f"https://raw.githubusercontent.com/plotly/datasets/{_COMMIT}/{_NAME}"
 _BYTES = 29_580_549
 _SHA256 = "6aea253cd19de60b568143991aaf1fa482456565c389205658d236e595e716cf"
-_SECONDS_OF_SILENCE = 30  # before a download is given up
-_BYTES_PER_PIECE = 2**16
 
 
 def sample_prices() -> pd.DataFrame:
@@ -90,58 +88,44 @@ def fetch_sp500(*, progress: bool = True) -> Path:
     Path
         Where the file is.
     """
+    from tqdm import tqdm
+
+    pooch = _pooch()
     path = _panel_path()
     if path.exists() and os.environ.get("GSR_DATA"):
         _require_intact(path)  # The cache is ours to overwrite; the user's folder is not.
     try:
-        if not (path.is_file() and _checksum(path) == _SHA256):
-            _download(path, progress)
+        if not (path.is_file() and pooch.file_hash(str(path)) == _SHA256):
+            # Our own bar, because pooch leaves its bar open when a download breaks off.
+            with tqdm(total=_BYTES, unit="B", unit_scale=True, disable=not progress) as bar:
+                download = pooch.HTTPDownloader(progressbar=bar)
+                pooch.retrieve(
+                    _URL, f"sha256:{_SHA256}", path.name, path.parent, downloader=download
+                )
     except (OSError, ValueError) as error:
+        reason = "the reply's checksum is wrong" if type(error) is ValueError else error
         raise OSError(
-            f"could not download {_URL}: {error}. Nothing was kept; try again, or save that "
+            f"could not download {_URL}: {reason}. Nothing was kept; try again, or save that "
             f"file in {path.parent} yourself"
         ) from error
     return path
 
 
-def _download(path: Path, progress: bool) -> None:
-    """Fetch the panel into a scratch folder, and move it to `path` if its checksum is right."""
-    import requests
-    from tqdm import tqdm
-
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-        fetched = Path(scratch) / path.name
-        with (
-            tqdm(total=_BYTES, unit="B", unit_scale=True, disable=not progress) as bar,
-            requests.get(_URL, stream=True, timeout=_SECONDS_OF_SILENCE) as reply,
-            fetched.open("wb") as file,
-        ):
-            reply.raise_for_status()
-            for piece in reply.iter_content(_BYTES_PER_PIECE):
-                file.write(piece)
-                bar.update(len(piece))
-        if _checksum(fetched) != _SHA256:
-            raise ValueError("the reply's checksum is wrong")
-        fetched.replace(path)
+def _pooch() -> ModuleType:
+    # On import in a notebook without ipywidgets, it warns about a progress bar that we do not use.
+    with without_warnings_from("tqdm"):
+        import pooch
+    return pooch
 
 
 def _panel_path() -> Path:
     """Where the panel belongs: in the folder ``GSR_DATA``, or else in the user's cache."""
-    folder = os.environ.get("GSR_DATA") or platformdirs.user_cache_dir("gsr")
+    folder = os.environ.get("GSR_DATA") or _pooch().os_cache("gsr")
     return Path(folder).expanduser() / _NAME
 
 
-def _checksum(path: Path) -> str:
-    """The file's SHA-256 checksum, in hexadecimal."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def _require_intact(path: Path) -> None:
-    """Raise unless the file is the panel, byte for byte."""
-    found = _checksum(path)
-    if found != _SHA256:
+    if (found := _pooch().file_hash(str(path))) != _SHA256:
         raise ValueError(
             f"{path} is not the S&P 500 panel, or is damaged: its SHA-256 checksum is {found}, "
             f"not {_SHA256}; move it away and run `gsr fetch sp500`"

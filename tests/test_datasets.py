@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pandas as pd
-import platformdirs
+import pooch
 import pytest
 
 import gsr
@@ -35,8 +35,7 @@ def server(monkeypatch, tmp_path):
         server.requests, server.reply = 0, (200, len(PANEL), PANEL)
         monkeypatch.setattr(datasets, "_URL", f"http://127.0.0.1:{server.server_port}/panel.csv")
         monkeypatch.setattr(datasets, "_SHA256", hashlib.sha256(PANEL).hexdigest())
-        monkeypatch.setattr(datasets, "_BYTES", len(PANEL))
-        monkeypatch.setattr(platformdirs, "user_cache_dir", lambda name: tmp_path / "cache")
+        monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("GSR_DATA", raising=False)
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()

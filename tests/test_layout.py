@@ -54,10 +54,3 @@ def test_the_page_leads_from_every_chapter_to_code_that_exists():
                 file,
                 name,
             )
-
-
-def test_the_library_leaves_the_filters_of_warnings_alone():
-    """They belong to the whole process, so changing them even briefly is unsafe among threads."""
-    sources = {path.name: path.read_text("utf-8") for path in LIBRARY.rglob("*.py")}
-    meddling = re.compile(r"warnings\.(catch_warnings|simplefilter|filterwarnings)\(")
-    assert [name for name, text in sources.items() if meddling.search(text)] == ["command.py"]

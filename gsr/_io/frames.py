@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from gsr._io.dates.names import CALENDAR, YEAR, means_time
-from gsr._io.lock import PANDAS_LOCK
+from gsr._io.lock import FILTERS_LOCK
 from gsr._warnings import DataWarning, warn
 
 
@@ -34,7 +34,7 @@ def in_time_order(X: Any, name: str) -> Any:
     X = as_pandas(X)
     if not _is_pandas(X):
         return X
-    with PANDAS_LOCK:
+    with FILTERS_LOCK:
         like_time = _columns_like_time(X)
     for column in like_time:
         message = (
@@ -60,7 +60,7 @@ def direction_of(X: Any) -> int:
         return 1
     from gsr._io.dates.order import direction_of_labels
 
-    with PANDAS_LOCK:
+    with FILTERS_LOCK:
         return direction_of_labels(X.index)
 
 

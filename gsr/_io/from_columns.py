@@ -8,7 +8,7 @@ import pandas as pd
 from gsr._io.dates.names import YEAR, means_time
 from gsr._io.dates.order import direction, direction_of_labels
 from gsr._io.dates.years import are_compact_dates, are_years
-from gsr._io.lock import PANDAS_LOCK
+from gsr._io.lock import FILTERS_LOCK
 from gsr._warnings import DataWarning, warn
 
 LOST_LABELS = (
@@ -29,7 +29,7 @@ def from_columns(X: Any) -> Any:
         table = nw.from_arrow(X, backend="pyarrow")
     if not isinstance(table, nw.DataFrame):
         return X
-    with PANDAS_LOCK:
+    with FILTERS_LOCK:
         return _as_frame(table)
 
 

@@ -1,7 +1,21 @@
-"""One thread at a time hands labels and files to pandas."""
+"""Keep threads from spoiling the filters of warnings, which the whole process shares.
+
+`warnings.catch_warnings` changes the filters for a moment, and then puts back those that it found.
+If two threads do that at once, one's change can stay for good. pandas does it often.
+"""
 
 import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-PANDAS_LOCK = threading.RLock()
-"""pandas often switches some warnings off for a moment, and then puts back the filters that it
-found. All threads share those filters, so if two do this at once, warnings can stay off."""
+FILTERS_LOCK = threading.RLock()
+"""Held around any step that may change the filters, so that one thread does it at a time."""
+
+
+@contextmanager
+def without_warnings_from(package: str) -> Iterator[None]:
+    """Hide one package's own warnings. All others still show, in this thread and in any other."""
+    with FILTERS_LOCK, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=rf"{package}\b")
+        yield

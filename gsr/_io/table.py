@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gsr._io import frames
+from gsr._io.lock import FILTERS_LOCK
 from gsr._types import Floats
 
 # Squares are summed over many rows, so they need room within float64's 1e-308 to 1e308.
@@ -140,7 +141,8 @@ def _unpack(X: Any, name: str) -> Table:
     labels, columns = None, None
     if hasattr(X, "iloc"):
         labels, columns = X.index, _column_labels(X)
-        X = _pandas_values(X, name)
+        with FILTERS_LOCK:
+            X = _pandas_values(X, name)
     if np.ma.is_masked(X):
         X = X.astype(float).filled(np.nan)
     try:

@@ -3,8 +3,6 @@
 import ast
 import io
 import re
-import subprocess
-import sys
 import threading
 import time
 import warnings
@@ -18,6 +16,7 @@ import pytest
 import gsr
 from gsr._cli import main
 from gsr._io.frames import as_pandas, direction_of, in_time_order
+from gsr._io.lock import without_warnings_from
 
 YEARS = pd.RangeIndex(1940, 2020)
 DAYS = pd.date_range("2024-01-05", periods=80)
@@ -153,18 +152,24 @@ def test_threads_take_turns_where_pandas_changes_the_filters(monkeypatch):
     assert not any(overlaps)
 
 
-def test_only_the_command_touches_the_warning_filters():
+def test_only_the_command_and_the_lock_touch_the_warning_filters():
     library = Path(gsr.__file__).parent
     touching = set()
     for path in library.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             name = getattr(node, "attr", None) or getattr(node, "id", None)
             if name in ("catch_warnings", "simplefilter", "filterwarnings", "resetwarnings"):
-                touching.add(path.relative_to(library).parts[0])
-    assert touching == {"_cli"}
+                touching.add(path.name)
+    assert touching == {"command.py", "lock.py"}
 
 
-def test_looking_for_the_panel_loads_nothing_that_warns_in_a_notebook():
-    code = "import sys, gsr.datasets as d; d._panel_path(); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert {"gsr", "tqdm.auto", "requests"} & set(loaded.split()) == {"gsr"}
+def test_hiding_a_packages_warnings_hides_no_others_and_ends():
+    def give(module):
+        warnings.warn_explicit(module, UserWarning, "file", 1, module)
+
+    with pytest.warns(UserWarning) as caught:
+        with without_warnings_from("tqdm"):
+            for module in "tqdm.auto", "tqdmx", "mine":
+                give(module)
+        give("tqdm")
+    assert [str(warning.message) for warning in caught] == ["tqdmx", "mine", "tqdm"]

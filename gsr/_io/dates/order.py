@@ -98,8 +98,8 @@ def _direction_of_text(labels: pd.Index) -> int:
 def _readings(labels: pd.Index) -> Iterator[pd.Index]:
     """Each way of reading all the labels as dates.
 
-    pandas is never left to guess a format, nor shown a quarter or a zone's name. It warns about
-    each of these, and a warning cannot be hidden without changing every thread's filters.
+    pandas is never left to guess a format, nor shown a quarter or a zone's name. It would warn
+    about each of these.
     """
     days = sorting_days(labels)
     if days is not None:

@@ -13,6 +13,7 @@ import pandas as pd
 from gsr._io.dates.spelling import is_date
 from gsr._io.files.numbers import GAPS, is_number
 from gsr._io.files.source import OTHER_FORMAT, ZIP_MARK, Dialect, Refused, limit_cells
+from gsr._io.lock import without_warnings_from
 
 # UTF-32 comes first because one of its marks starts with one of UTF-16's.
 _BYTE_ORDER_MARKS = {
@@ -62,7 +63,8 @@ def _workbook_cells(data: bytes, sheet: str | int | None, notes: list[str]) -> p
     from gsr._io.files.workbook import workbook_rows  # Only a workbook should load openpyxl.
 
     try:
-        return _as_rectangle(workbook_rows(data, sheet, notes))
+        with without_warnings_from("openpyxl"):  # They are about styles, which we do not read.
+            return _as_rectangle(workbook_rows(data, sheet, notes))
     except (Refused, MemoryError):
         raise
     except Exception as error:  # The archive, its XML or any value in it may be what is broken.

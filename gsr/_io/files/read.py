@@ -10,7 +10,7 @@ from typing import IO, TYPE_CHECKING, Literal
 from gsr._arguments import as_count
 from gsr._io.dates.spelling import ORDERS
 from gsr._io.files.source import Dialect, read_bytes
-from gsr._io.lock import PANDAS_LOCK
+from gsr._io.lock import FILTERS_LOCK
 from gsr._warnings import ReadWarning, warn
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def read_table(
     notes: list[str] = []
     try:
         data = read_bytes(file)
-        with PANDAS_LOCK:
+        with FILTERS_LOCK:
             return table_from(data, dialect, options, notes)
     except ValueError as error:
         raise ValueError(f"{title}: {error}") from None

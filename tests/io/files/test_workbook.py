@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from openpyxl.chart import BarChart
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
+from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from gsr._io.files.workbook import workbook_rows
 
@@ -78,22 +79,27 @@ def test_each_type_of_cell(epoch, iso_dates):
     for column, (value, _) in enumerate(cells, 1):
         book["Sheet"].cell(3, column, value)
     notes = []
-    assert list(workbook_rows(saved(book), None, notes)) == [(3, [text for _, text in cells])]
+    rows = list(workbook_rows(saved(book), None, notes))
+    assert rows == [(1, []), (2, []), (3, [text for _, text in cells])]
     assert notes == []
 
 
 def test_texts_that_are_shared_between_cells(read):
     kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/sharedStrings"
     link = rf'<Relationship Id="texts" Type="{kind}" Target="texts.xml"/>\g<0>'
+    content = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    listed = rf'<Override PartName="/xl/texts.xml" ContentType="{content}"/>\g<0>'
     file = io.BytesIO(
         edited(
+            ("[Content_Types].xml", "</Types>", listed),
             ("xl/_rels/workbook.xml.rels", "</Relationships>", link),
             (SHEET, '<c r="B1".*?</c>', '<c r="B1" t="s"><v>1</v></c>'),
         )
     )
     with zipfile.ZipFile(file, "a") as archive:
-        runs = "<r><t>fl</t></r><r><t>ow</t></r><rPh><t>how to say it</t></rPh>"
-        archive.writestr("xl/texts.xml", f'<sst xmlns="x"><si><t/></si><si>{runs}</si></sst>')
+        runs = "<r><t>fl</t></r><r><t>ow</t></r><rPh sb='0' eb='1'><t>how to say it</t></rPh>"
+        texts = f'<sst xmlns="{SHEET_MAIN_NS}"><si><t/></si><si>{runs}</si></sst>'
+        archive.writestr("xl/texts.xml", texts)
     assert read(file.getvalue())[0].to_dict("list") == {"flow": [1.5, 7, -2]}
 
 
