@@ -52,8 +52,7 @@ def read_cells(data: bytes, dialect: Dialect, notes: list[str]) -> tuple[pd.Data
     separator = separator or _find_separator(text, dialect.decimal)
     if separator == " ":
         text = re.sub(" +", " ", text.replace("\t", " "))
-        # NumPy puts "# " before its header, which would count as a cell.
-        text = re.sub(r"(?m)^# (?! )", "", text)
+        text = _without_comment_signs(text)
     limit_cells(text.count(separator) + text.count("\n"))
     return _as_rectangle(_split(text, separator)), replace(dialect, separator=separator)
 
@@ -113,8 +112,27 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if zeros_come_second else "utf-16-be"
 
 
+def _without_comment_signs(text: str) -> str:
+    """Drop the "# " that NumPy puts before a header, which among spaces would count as a cell.
+
+    A row of numbers that was commented out keeps its sign, so that it cannot pass for data.
+    """
+    lines = text.split("\n")
+    at_top = True
+    for k, line in enumerate(lines):
+        if line.startswith("# "):
+            if at_top or not all(map(_is_value, line.split()[1:])):
+                lines[k] = line.removeprefix("# ")
+        elif line.strip("# "):
+            at_top = False
+    return "\n".join(lines)
+
+
 def _find_separator(text: str, decimal: str | None) -> str:
-    """The character between cells, judged by some lines from below any title."""
+    """Guess the character between cells; `_NO_SEPARATOR` if the file has a single column.
+
+    It is judged on some lines from the middle of the file's top, which lie below any title.
+    """
     top = text.split("\n", _TOP_LINES)[:_TOP_LINES]
     filled = [line for line in top if line.strip()]
     middle = len(filled) // 2
@@ -124,16 +142,23 @@ def _find_separator(text: str, decimal: str | None) -> str:
     for separator in "\t;|":
         if _splits_most(lines, separator):
             return separator
+    # Spaces come before commas if they leave whole values, as in "1,5 2,5" but not in "1, 2".
     lines = [line.strip() for line in lines]
     spaces_split = _splits_most(lines, " ")
     words = (word for line in lines for word in re.split(" +", line))
-    if spaces_split and all(word in GAPS or is_number(word) or is_date(word) for word in words):
+    if spaces_split and all(map(_is_value, words)):
         return " "
     # Commas can be both decimal marks and separators only if the numbers are in quotes.
     commas_are_decimal = decimal == "," and '"' not in "".join(lines)
     if _splits_most(lines, ",") and not commas_are_decimal:
         return ","
+    # Otherwise spaces may still part cells that hold text.
     return " " if spaces_split else _NO_SEPARATOR
+
+
+def _is_value(word: str) -> bool:
+    """Whether `word` is a gap, a number or a date. A comma at its end is no part of any."""
+    return not word.endswith(",") and (word in GAPS or is_number(word) or is_date(word))
 
 
 def _splits_most(lines: list[str], separator: str) -> bool:

@@ -234,3 +234,21 @@ def test_dressed_numbers(cell, value):
 def test_every_float_survives_either_mark(x):
     assert number(repr(x), ".") == x
     assert number(repr(x).replace(".", ","), ",") == x
+
+
+@pytest.mark.parametrize("header", ["", "a, b\n"])
+@pytest.mark.parametrize(
+    "rows", [[[1.234, 2.345], [3.456, 4.567], [2.111, 1.222]], [[7, 2], [3, 4], [9, 1]]]
+)
+def test_a_comma_before_a_space_parts_the_cells(read, header, rows):
+    table, _ = read(header + "\n".join(f"{a}, {b}" for a, b in rows))
+    assert table.to_numpy().tolist() == rows
+    assert list(table) == (["a", "b"] if header else ["0", "1"])
+
+
+def test_a_row_that_is_commented_out_is_not_read_as_data(read):
+    content = "# a b\n1.5 2.5\n# 9.5 9.5\n3.5 4.5\n2.5 1.5\n"
+    with pytest.raises(ValueError, match="line 3 has more cells"):
+        read(content)
+    table, _ = read(content.replace("# 9.5 9.5\n", "") + "# end of run\n")
+    assert table.to_dict("list") == {"a": [1.5, 3.5, 2.5], "b": [2.5, 4.5, 1.5]}
