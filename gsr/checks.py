@@ -21,13 +21,13 @@ import os
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
 from gsr._arguments import as_real
+from gsr._intervals import CONFIDENCE, TAIL, Range, binomial_range, clopper_pearson, dkw_margin
 from gsr._types import Floats
 from gsr._verdict import Verdict
 
@@ -41,9 +41,6 @@ RISK = 8e-6
 MOST_CHECKS = 60
 """How many statistical checks and controls one chapter may make."""
 
-_CONFIDENCE = 0.99
-# The probability that an interval leaves out on each side.
-_TAIL = (1 - _CONFIDENCE) / 2
 # Unless a check is told otherwise, an equality must be pinned to this share of its value.
 _RELATIVE_RESOLUTION = 0.2
 
@@ -53,37 +50,6 @@ _checks_left = float("inf")
 
 class CheckFailed(AssertionError):
     """The evidence contradicts a claim."""
-
-
-class _Range(NamedTuple):
-    """The numbers from `low` to `high`. Both have one entry for each comparison of a check."""
-
-    low: Floats
-    high: Floats
-
-    def widened(self, margin: Floats) -> "_Range":
-        """The range with `margin` added at both ends."""
-        return _Range(self.low - margin, self.high + margin)
-
-    def overshoot(self, values: Floats) -> Floats:
-        """How far each value lies outside its range: 0 on an end, and negative inside."""
-        # An infinite value may sit on an infinite end, where subtracting gives NaN.
-        with np.errstate(invalid="ignore"):
-            below = np.where(values == self.low, 0, self.low - values)
-            above = np.where(values == self.high, 0, values - self.high)
-        return np.maximum(below, above)
-
-    def in_words(self, comparison: np.intp) -> str:
-        """The range of one comparison, as "3", "at most 3", "at least 2" or "2 to 3"."""
-        low = self.low[comparison]
-        high = self.high[comparison]
-        if low == high:
-            return f"{low:.4g}"
-        if np.isinf(low):
-            return f"at most {high:.4g}"
-        if np.isinf(high):
-            return f"at least {low:.4g}"
-        return f"{low:.4g} to {high:.4g}"
 
 
 def chapter_rng(chapter: str) -> np.random.Generator:
@@ -120,7 +86,7 @@ def close(
     """
     measured, predicted = _aligned(measured, predicted)
     magnitude = np.where(np.isinf(predicted), 0, np.abs(predicted))
-    allowed = _Range(predicted, predicted).widened(atol + rtol * magnitude)
+    allowed = Range(predicted, predicted).widened(atol + rtol * magnitude)
     overshoot = allowed.overshoot(measured)
     worst = np.argmax(overshoot)
     evidence = f"measured {measured[worst]:.10g}, predicted {predicted[worst]:.10g}"
@@ -133,7 +99,7 @@ def within(
     """Check an inequality between quantities that carry no sampling error worth allowing for."""
     limits = _claimed_limits(None, at_least, at_most)
     measured, low, high = _aligned(measured, *limits)
-    claimed = _Range(low, high)
+    claimed = Range(low, high)
     overshoot = claimed.overshoot(measured)
     worst = np.argmax(overshoot)
     evidence = f"measured {measured[worst]:.4g}, predicted {claimed.in_words(worst)}"
@@ -162,18 +128,18 @@ def mean(
     span = np.ptp(draws, axis=-1)
     limits = _claimed_limits(predicted, at_least, at_most)
     average, standard_error, span, low, high = _aligned(average, standard_error, span, *limits)
-    claimed = _Range(low, high)
+    claimed = Range(low, high)
 
     risk = _spend_one_check(average.size)
     chance_margin = stats.t.isf(risk / 2, size - 1) * standard_error
-    half_width = stats.t.isf(_TAIL, size - 1) * standard_error
+    half_width = stats.t.isf(TAIL, size - 1) * standard_error
     half_width[span == 0] = np.inf
     _judge(
         claim,
         average,
         claimed=claimed,
         allowed=claimed.widened(chance_margin),
-        interval=_Range(average, average).widened(half_width),
+        interval=Range(average, average).widened(half_width),
         tolerance=_tolerance(predicted, resolution, scale=np.abs(low)),
         source=f"{size:,} draws",
     )
@@ -202,15 +168,15 @@ def rate(
     frequency, count, low, high = _aligned(trials.mean(axis=-1), trials.sum(axis=-1), *limits)
     if (low > 1).any() or (high < 0).any():
         raise ValueError(f"a probability must lie in [0, 1], got {low.max():g} to {high.min():g}")
-    claimed = _Range(low, high)
+    claimed = Range(low, high)
 
     risk = _spend_one_check(frequency.size)
     _judge(
         claim,
         frequency,
         claimed=claimed,
-        allowed=_binomial_range(claimed, size, risk),
-        interval=_clopper_pearson(count, size),
+        allowed=binomial_range(claimed, size, risk),
+        interval=clopper_pearson(count, size),
         tolerance=_tolerance(predicted, resolution, scale=np.minimum(low, 1 - low)),
         source=f"{size:,} trials",
     )
@@ -230,16 +196,16 @@ def law(
     distance, zero = _aligned(test.statistic, 0)
 
     risk = _spend_one_check(1)
-    chance_margin = _dkw_margin(draws.size, risk)
-    half_width = _dkw_margin(draws.size, 1 - _CONFIDENCE)
+    chance_margin = dkw_margin(draws.size, risk)
+    half_width = dkw_margin(draws.size, 1 - CONFIDENCE)
     least_distance = np.maximum(distance - half_width, 0)
     greatest_distance = np.minimum(distance + half_width, 1)
     _judge(
         claim,
         distance,
-        claimed=_Range(zero, zero),
-        allowed=_Range(zero, zero + chance_margin),
-        interval=_Range(least_distance, greatest_distance),
+        claimed=Range(zero, zero),
+        allowed=Range(zero, zero + chance_margin),
+        interval=Range(least_distance, greatest_distance),
         tolerance=_tolerance(0, resolution, scale=zero),
         source=f"{draws.size:,} draws",
         quantity="KS distance",
@@ -275,47 +241,13 @@ def control() -> Iterator[None]:
         raise CheckFailed("the control was accepted, so this check cannot tell true from false")
 
 
-def _binomial_range(claimed: _Range, size: int, risk: float) -> _Range:
-    """The frequencies in `size` trials that chance allows, if the probability is as `claimed`.
-
-    Each end is the binomial quantile that leaves out `risk` / 2. An infinite end stays so.
-    """
-    fewest_hits = stats.binom.ppf(risk / 2, size, claimed.low.clip(0, 1))
-    most_hits = stats.binom.isf(risk / 2, size, claimed.high.clip(0, 1))
-    low = np.where(np.isinf(claimed.low), claimed.low, fewest_hits / size)
-    high = np.where(np.isinf(claimed.high), claimed.high, most_hits / size)
-    return _Range(low, high)
-
-
-def _clopper_pearson(hits: Floats, size: int) -> _Range:
-    """Clopper and Pearson's exact confidence interval for a probability, from `size` trials.
-
-    Its ends are the lower quantile of Beta(hits, misses + 1) and the upper quantile of
-    Beta(hits + 1, misses). With no hits it starts at 0, and with no misses it ends at 1.
-    """
-    misses = size - hits
-    low = stats.beta.ppf(_TAIL, hits, misses + 1)
-    high = stats.beta.isf(_TAIL, hits + 1, misses)
-    low[hits == 0] = 0
-    high[misses == 0] = 1
-    return _Range(low, high)
-
-
-def _dkw_margin(size: int, probability: float) -> float:
-    """The distance ε from their true CDF that `size` draws exceed with at most `probability`.
-
-    It solves the Dvoretzky–Kiefer–Wolfowitz bound, probability = 2 exp(−2 size ε²).
-    """
-    return np.sqrt(np.log(2 / probability) / (2 * size))
-
-
 def _judge(
     claim: str,
     measured: Floats,
     *,
-    claimed: _Range,
-    allowed: _Range,
-    interval: _Range,
+    claimed: Range,
+    allowed: Range,
+    interval: Range,
     tolerance: Floats | None,
     source: str,
     quantity: str = "measured",
@@ -360,7 +292,7 @@ def _judge(
 
     evidence = (
         f"{quantity} {measured[worst]:.4g}, predicted {claimed.in_words(worst)}; "
-        f"{_CONFIDENCE:.0%} interval {interval.low[worst]:.4g} to {interval.high[worst]:.4g} "
+        f"{CONFIDENCE:.0%} interval {interval.low[worst]:.4g} to {interval.high[worst]:.4g} "
         f"from {source}{remark}"
     )
     _report(claim, evidence, measured.size, passed=not refuted, established=established)

@@ -1,9 +1,10 @@
 """The whole method of Sun, Papagiannouli and Spokoiny (2022), written as plainly as its formulas.
 
-Rows are time, and count from 0. A window has n rows in each half, and a row has d variables.
-The rest of `gsr` gives the same answers faster, and is tested against this file.
+Has the mean or the variance of a stream just changed? Split its latest 2n rows into two halves, and
+compare the distances within them and across them. Rows count from 0, and each has d variables.
 
-The file stands alone. Run it to reproduce the column d = 10 of the paper's Table 1.
+The rest of `gsr` raises the same alarms faster, and is tested against this file. The file needs
+nothing else of `gsr`. Run it to reproduce the column d = 10 of the paper's Table 1.
 """
 
 from collections.abc import Mapping, Sequence
@@ -35,6 +36,9 @@ def spanning_distance(Y: ArrayLike) -> float:
 def ratios(Y: ArrayLike) -> np.ndarray:
     """The three spanning ratios of one window `Y`, of shape (2n, d) (Chapter 2).
 
+    R_μ is at least 2, and grows as the halves' means move apart. R_σ+ and R_σ− grow as the
+    variance rises and falls.
+
     If a half is constant, a ratio is infinite. If both are, 0 / 0 gives NaN, which is no alarm.
 
     >>> ratios([[0], [1], [10], [13]]).round(2).tolist()
@@ -58,8 +62,8 @@ def f_thresholds(n: int, d: int, alpha: float) -> np.ndarray:
     """What each ratio of one window exceeds with probability `alpha`, if nothing changes.
 
     For independent rows N(μ, σ²I), and with k = (n − 1)d, (n − 1)(R_μ − 2) has the law F(d, 2k)
-    and each variance ratio has the law F(k, k) (Chapter 5). The paper's Corollary A.5 divides the
-    variance threshold by n − 1; the book shows that it must not be.
+    and each variance ratio has the law F(k, k) (Chapter 5). So the variance threshold has no
+    factor 1 / (n − 1), though the paper's Corollary A.5 prints one.
 
     >>> f_thresholds(30, 100, 0.05).round(3).tolist()
     [2.043, 1.063, 1.063]
@@ -84,8 +88,9 @@ def bonferroni(alpha: float, windows: Sequence[int]) -> float:
 def algorithm_1(n: int, d: int, alpha: float, N: int, K: int, rng: Seed = None) -> np.ndarray:
     """What each ratio exceeds with probability `alpha` somewhere in `N` rows (Chapter 11).
 
-    Simulate `K` paths without a change, and take a quantile of their largest ratios. Standard
-    Gaussian rows will do, because the ratios depend on neither μ nor σ (Chapter 6).
+    A stream has many windows, so one of them soon passes the :func:`f_thresholds` by chance. For
+    three higher ones, simulate `K` paths without a change, and take a quantile of their largest
+    ratios. Standard Gaussian rows will do, since the ratios depend on neither μ nor σ (Chapter 6).
     """
     _check_test(n, d, alpha)
     if 2 * n > N or K < 1:
@@ -145,9 +150,9 @@ def table_1(d: int, K: int = 4000, streams: int = 1000, rng: Seed = None) -> dic
     From row 50 of 100, every mean moves by 1 / ∛d, or the variance doubles, or nothing happens.
     FPR is the false positive rate. P_mean is the geometric mean of sensitivity and accuracy.
     """
-    windows, N, tau = (20, 35, 50), 100, 50
+    windows, alpha, N, tau = (20, 35, 50), 0.06, 100, 50  # the paper's settings
     rng = np.random.default_rng(rng)
-    level = bonferroni(0.06, windows)
+    level = bonferroni(alpha, windows)
     thresholds = {n: algorithm_1(n, d, level, N, K, rng) for n in windows}
 
     def share_with_alarm(delta: float, sigma: float) -> float:

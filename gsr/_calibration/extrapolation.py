@@ -27,16 +27,17 @@ _STRICTER_SETS = 3
 def thresholds_from_shuffles(
     shuffled: Floats, length: int, target: Target
 ) -> tuple[Floats, Floats, float]:
-    """From the `path_maxima` of shuffles of `length` rows to what a calibration keeps.
+    """From the `path_maxima` (path, 2 × tests) of shuffles of `length` rows to a calibration's.
 
-    That is the thresholds and then stricter sets (set, window, test), each set's rate of false
-    alarms over the rate wanted, and the relative Monte Carlo error of that rate.
+    Returns the thresholds and then stricter sets (set, window, test), and each set's rate of false
+    alarms over the rate wanted. Last comes the relative Monte Carlo error of the rate that was
+    measured, which leaves out any error of extrapolation.
     """
     # The rows to be tested count as one more path, an extreme one, as in a permutation test.
     extreme_path = np.full_like(shuffled[0], np.inf)
     paths = len(shuffled) + 1
     maxima = Maxima(np.vstack([shuffled, extreme_path]), np.full(paths, 1 / paths), length, target)
-    start, start_rate = _countable_thresholds(maxima)
+    measured, measured_rate = _measured_thresholds(maxima)
 
     scanner = target.scanner
     by_window = len(scanner.windows), len(scanner.tests)
@@ -44,28 +45,31 @@ def thresholds_from_shuffles(
     relative_rates = 1 / float(RATE_STEP) ** np.arange(1 + _STRICTER_SETS)
     threshold_sets = []
     for rate in relative_rates:
-        thresholds = start.reshape(by_window)
-        if start_rate > rate:
-            raised = scanner.to_log_likelihood(thresholds) + mean_excess * np.log(start_rate / rate)
+        thresholds = measured.reshape(by_window)
+        if measured_rate > rate:
+            raised = scanner.to_log_likelihood(thresholds) + mean_excess * np.log(
+                measured_rate / rate
+            )
             thresholds = scanner.from_log_likelihood(raised)
         threshold_sets.append(thresholds)
-    return np.array(threshold_sets), relative_rates, maxima.relative_error(start)
+    return np.array(threshold_sets), relative_rates, maxima.relative_error(measured)
 
 
-def _countable_thresholds(maxima: Maxima) -> tuple[Floats, float]:
-    """The thresholds (tests,) that meet the target, or lower ones if too few paths cross those.
+def _measured_thresholds(maxima: Maxima) -> tuple[Floats, float]:
+    """Thresholds (tests,) that enough paths cross to measure their rate, over the rate wanted.
 
-    They come with their rate of false alarms over the rate wanted.
+    They are those that meet the target, if possible, and otherwise those of a fixed level.
     """
     paths = len(maxima.weights)
     level = maxima.joint_level()
     crossings_each = level * paths
+    # A promise that outlasts the path rests on the hazard, which only late crossings measure.
     beyond_path = maxima.target.rows > maxima.length
     few_in_all = beyond_path and crossings_each * maxima.tests < _CROSSINGS_IN_ALL
     if not few_in_all and crossings_each >= _CROSSINGS_EACH:
         return maxima.thresholds(level), 1.0
-    lower = maxima.thresholds(max(_STARTING_CROSSINGS / paths, _STARTING_SHARE / maxima.tests))
-    return lower, maxima.relative_rate(lower)
+    fixed = maxima.thresholds(max(_STARTING_CROSSINGS / paths, _STARTING_SHARE / maxima.tests))
+    return fixed, maxima.relative_rate(fixed)
 
 
 def _mean_excess(values: Floats) -> Floats:

@@ -147,40 +147,42 @@ def gaussian_rows(
 
 
 def _with_quotients(
-    windows: Floats,
+    rows: Floats,
     left: Positions,
     right: int,
     scanner: Scanner,
     tests: Positions,
     quotients: Floats,
 ) -> Floats:
-    """Rescale `windows` (path, row, d) so that each path's test has the given quotient.
+    """Rescale `rows` (path, row, d) so that each path's test has the given quotient.
 
-    Each window ends with a left part of `left` rows and a right part of `right`. The quotient of
+    The rows end with a left part of `left` rows and a right part of `right`. The quotient of
     two independent χ² variables is independent of their total and of their directions. So keeping
     those draws the window from its exact law, given that quotient.
     """
-    rows_after = np.arange(windows.shape[1])[::-1]
+    rows_after = np.arange(rows.shape[1])[::-1]
     in_right = rows_after < right
     in_left = ~in_right & (rows_after < right + left[:, None])
     membership = np.stack(np.broadcast_arrays(in_left, in_right), axis=1).astype(float)
     to_rows = membership.mT  # takes a value for each part (path, part, ...) to each of its rows
 
+    # Each row is the grand mean, plus its part's offset, plus its own deviation.
     sizes = membership.sum(axis=2, keepdims=True)
-    means = membership @ windows / sizes
+    means = membership @ rows / sizes
     grand_mean = (sizes * means).sum(axis=1, keepdims=True) / sizes.sum(axis=1, keepdims=True)
     offsets = means - grand_mean  # (path, part, d)
-    deviations = windows - to_rows @ means  # (path, row, d)
+    deviations = rows - to_rows @ means  # (path, row, d)
     within = np.vecdot(membership, np.vecdot(deviations, deviations)[:, None])
     between = (sizes * offsets**2).sum(axis=1)
     four_sums = np.column_stack([within, between[:, 0], between[:, 1:].sum(axis=1)])
 
+    # Stretching the deviations changes S_l and S_r, and stretching the offsets changes S_b.
     scales = _scales(four_sums, scanner.numerators[tests], scanner.denominators[tests], quotients)
-    of_parts, of_variable_0, of_others = scales[:, :2], scales[:, 2:3], scales[:, 3:]
-    of_variables = np.where(np.arange(windows.shape[2]) == 0, of_variable_0, of_others)
-    added_between = to_rows @ (offsets * (of_variables[:, None] - 1))
-    added_within = to_rows @ (of_parts[..., None] - 1) * deviations
-    return windows + added_between + added_within
+    part_scales, scale_of_first, scale_of_others = scales[:, :2], scales[:, 2:3], scales[:, 3:]
+    offset_scales = np.where(np.arange(rows.shape[2]) == 0, scale_of_first, scale_of_others)
+    added_between = to_rows @ (offsets * (offset_scales[:, None] - 1))
+    added_within = (to_rows @ (part_scales[..., None] - 1)) * deviations
+    return rows + added_between + added_within
 
 
 def _scales(sums: Floats, in_top: Floats, in_bottom: Floats, quotients: Floats) -> Floats:

@@ -61,15 +61,19 @@ class Maxima:
         return np.where(values > -np.inf, values, np.inf)  # A test that is not made never crosses.
 
     def relative_rate(self, thresholds: Floats) -> float:
-        """The rate of false alarms of all tests together, over the rate wanted."""
-        early, whole = self._alarms(thresholds) @ self.weights
-        if self._assume_steady and 0 < whole < 1:
+        """The rate of false alarms of all tests together, over the rate wanted.
+
+        It follows from two chances: of an alarm in a path's early rows, and of one anywhere.
+        """
+        p_early, p_whole = self._alarms(thresholds) @ self.weights
+        if self._assume_steady and 0 < p_whole < 1:
             # Under a steady hazard, P(no early alarm) = P(no alarm) ^ (the early rows' share).
+            # That share differs by test, so as a rule of thumb average it over those that crossed.
             crossed = self.whole > thresholds
             share_by_path = crossed @ self._early_shares() / crossed.sum(axis=1).clip(1)
-            early_share = share_by_path @ self.weights / whole
-            early = 1 - (1 - whole) ** early_share
-        return self.target.relative_rate(early, whole, self.length)
+            early_share = share_by_path @ self.weights / p_whole
+            p_early = 1 - (1 - p_whole) ** early_share
+        return self.target.relative_rate(p_early, p_whole, self.length)
 
     def joint_level(self) -> float:
         """The largest level for every test that keeps them all together within the target.

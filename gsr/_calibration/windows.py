@@ -10,12 +10,16 @@ from gsr._scans.scanner import Scanner
 
 # A change that takes over a fifth of the run length to show is hardly told from a false alarm.
 _SPANS_PER_RUN = 5
-# A default window must slide along the reference, and leave a run length room for two spans. So it
-# is chosen for a table this many times shorter than the reference, or this share of the run length.
-_REFERENCE_OVER_TABLE, _SHARE_OF_RUN = 2.5, 0.75
-# Longer default windows than the first add delay and little power. One under the second has little
-# power, so a short table may give it a third of its rows. An extra one under the third has none.
-_LONGEST_DEFAULT, _SHORT_WINDOW, _SHORTEST_EXTRA = 100, 15, 5
+# Default windows are those that suit a table of some length. They must slide along the reference,
+# so that length is at most the reference's over this. Nor is it over this share of a run length.
+_REFERENCE_OVER_TABLE = 2.5
+_SHARE_OF_RUN = 0.75
+# A longer default window adds delay, and little power.
+_LONGEST_DEFAULT = 100
+# A shorter window has little power, so it may take a third of a table's rows, and not a quarter.
+_SHORT_WINDOW = 15
+# A shorter window is not worth adding beside a longer one.
+_SHORTEST_EXTRA = 5
 
 
 def choose_scanner(
@@ -25,7 +29,11 @@ def choose_scanner(
     arl: float | None,
     reference_rows: float,
 ) -> Scanner:
-    """One of `horizon` and `arl` is given. Without a reference, `reference_rows` is infinite."""
+    """The `scan` with the user's `windows`, or else with the longest that fit its run.
+
+    The run is a `horizon` or an `arl`, and the other is None. Windows must also fit the reference,
+    for which a Gaussian calibration gives infinite `reference_rows`.
+    """
     if scan == "multiscale":
         if windows is not None:
             raise ValueError(f"scan='multiscale' chooses its own windows, got windows={windows!r}")
@@ -36,7 +44,7 @@ def choose_scanner(
         return Centred(as_windows(windows))
     if reference_rows == math.inf:
         raise TypeError("give windows, such as [10, 20, 40], or scan='multiscale'")
-    # The least values here are those that the shortest window, of 2, needs.
+    # Even the shortest window, n = 2, needs a horizon of 2n and a run length of 4n.
     rows: float
     if arl is None:
         rows = as_count(horizon, "horizon", 4)

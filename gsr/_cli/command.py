@@ -94,7 +94,7 @@ def _read(path: str, options: Namespace) -> Any:
 
 
 def _keep_shared_columns(X: Any, reference: Any) -> tuple[Any, Any]:
-    """Drop from both DataFrames each column that its gaps have removed from either."""
+    """Keep the columns that both DataFrames have. Each may have lost others to its gaps."""
     shared = X.columns.intersection(reference.columns, sort=False)
     if shared.empty:
         raise ValueError("the file and the reference share no column without gaps")

@@ -45,7 +45,11 @@ class Adjustment:
         return 2 * self.winsorising.block + self.lags
 
     def first_input(self, row: int) -> int:
-        """The oldest row on which the adjustment of `row` depends, both counted from the start."""
+        """The row from which to adjust a stream, so that `row` gets its proper bounds.
+
+        That is where the block before its own begins, so the blocks stay aligned. Block b of the
+        errors of prediction needs the raw rows from b × block on.
+        """
         block = self.winsorising.block
         own_block = (row - self.lags) // block  # The first `lags` rows have no error of prediction.
         return block * max(0, own_block - 1)
@@ -79,7 +83,8 @@ class Adjustment:
         pulled_in = (adjusted != whitened).any(axis=1)
         for k in np.flatnonzero(pulled_in[:-1]).tolist():
             next_row = k + self.lags + 1  # counted in `rows`, which begin `lags` rows earlier
-            if k >= self.winsorising.block and self.jump_kind(rows[: next_row + 1]):
+            has_past = k >= self.winsorising.block  # A jump is judged against the block before it.
+            if has_past and self.jump_kind(rows[: next_row + 1]):
                 adjusted[k + 1] = whitened[k]
         return adjusted
 
@@ -90,12 +95,13 @@ class Adjustment:
         return np.sqrt(np.vecdot(steps, steps))
 
     def jump_kind(self, rows: Floats) -> Kind | None:
-        """The kind of change if the last row but one began a jump, and otherwise None."""
+        """The kind of change if the last but one of these raw `rows` began a jump, or None."""
         block = self.winsorising.block
         if not self.jump_factor or len(rows) <= block:
             return None
         moves = self.moves(rows[-block - 1 :])
-        [net_move] = self.moves(rows[[-3, -1]])
+        before_and_after = np.array([rows[-3], rows[-1]])
+        [net_move] = self.moves(before_and_after)
         return classify_jump(moves, net_move, self.jump_factor)
 
     def without_spikes(self, rows: Floats) -> Floats:

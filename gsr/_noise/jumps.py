@@ -26,8 +26,9 @@ _SHARE_OF_FALSE_ALARMS = 0.1
 def classify_jump(moves: Floats, net_move: float, jump_factor: float) -> Kind | None:
     """The kind of change if the last but one of `moves` is a jump that stayed, and otherwise None.
 
-    A jump is over `jump_factor` times the median of the moves before it. `net_move` is the length
-    of the last two steps together. If the last move is as large, the noise has grown.
+    A jump is over `jump_factor` times the median of the moves before it. `net_move` is the distance
+    from the row before it to the row after it. If the next move passes the same threshold, it is
+    the noise that has grown.
     """
     *earlier, candidate, following = moves.tolist()
     usual = sorted(earlier)[len(earlier) // 2]

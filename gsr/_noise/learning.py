@@ -75,7 +75,7 @@ def for_short_parts(
     if many_repeats:
         # Shuffles must keep equal rows equal. Cross-fitting would part them, and so would the
         # echoes of coefficients that are only noise.
-        adjustment = _without_negligible_lags(adjustment, len(rows))
+        adjustment = _without_negligible_coefficients(adjustment, len(rows))
         residuals = adjustment.whiten(rows)
 
     caught = max(_WINSORISED_SHARE, _WINSORISED_ROWS / len(residuals))
@@ -138,9 +138,9 @@ def _with_ball(adjustment: Adjustment, residuals: Floats, block: int) -> Adjustm
     return replace(adjustment, winsorising=Winsorising(block, radius_factor))
 
 
-def _without_negligible_lags(adjustment: Adjustment, m: int) -> Adjustment:
+def _without_negligible_coefficients(adjustment: Adjustment, m: int) -> Adjustment:
     """Set to 0 the coefficients that `m` rows, with their error of 1 / √m, cannot tell from 0."""
     filters = adjustment.filters
-    coefficients = filters / filters[0]
-    clear = np.abs(coefficients) * np.sqrt(m) > _NEGLIGIBLE_Z
-    return replace(adjustment, filters=np.where(clear, filters, 0))
+    coefficients = filters / filters[0]  # as they were before the errors were scaled to size 1
+    significant = np.abs(coefficients) * np.sqrt(m) > _NEGLIGIBLE_Z
+    return replace(adjustment, filters=np.where(significant, filters, 0))

@@ -118,14 +118,17 @@ class Winsorising:
 
 
 def _pull_in_place(blocks: Floats, bounds: Bounds) -> None:
-    """Winsorise `blocks` (..., m, d), each to its own `bounds`. Other rows keep every digit."""
+    """Winsorise `blocks` (..., m, d), each to its own `bounds`, whose leading axes are (..., 1).
+
+    Only outlying rows are written to, so comparing with the original shows which those were.
+    """
     offsets = blocks - bounds.centre
     outlying = np.sqrt(np.vecdot(offsets, offsets)) > bounds.radius
     if bounds.half_side is not None:
         outlying |= np.abs(offsets).max(axis=-1) > bounds.half_side
     places = np.nonzero(outlying)
-    *their_blocks, _ = places
-    their_bounds = bounds.select((*their_blocks, 0))
+    *their_blocks, _their_rows = places
+    their_bounds = bounds.select((*their_blocks, 0))  # A block has one set of bounds for all rows.
     blocks[places] = their_bounds.pull(blocks[places])
 
 

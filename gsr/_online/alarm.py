@@ -25,13 +25,13 @@ Variables = slice | list[int]
 def decide(
     calibration: Calibration,
     rows: Floats,
-    row: int,
+    row_number: int,
     names: Sequence[str] | None,
     may_wait: bool = True,
 ) -> Change | None:
-    """Report a change if the stream's row number `row` raises an alarm.
+    """Report a change if the last of `rows`, the stream's row `row_number`, raises an alarm.
 
-    `rows` (count, d) run from that row's `first_row_needed` up to it. A row or two may not show
+    `rows` are raw, and begin at the calibration's `first_row_needed`. A row or two may not show
     whether the mean or the variance changed, so an alarm `may_wait` for the next rows.
     """
     scanner, adjustment = calibration.scanner, calibration.adjustment
@@ -51,26 +51,26 @@ def decide(
         # The noise of the other variables would drown the one that moved.
         left_length = np.array([rows_at_crossing - widest])
         variables = [int(between_squares(recent, left_length).argmax())]
-    estimate, evidence = _locate(calibration, rows, count, earliest, variables)
+    estimate, to_measure = _locate(calibration, rows, count, earliest, variables)
 
     rows_after_change = count - estimate.split - 1
     has_waited_enough = max(waited, rows_after_change) >= scanner.longest_wait
     if may_wait and not has_waited_enough and estimate.margin < _CLEAR_MARGIN:
         return None
 
-    first_row = row + 1 - count
+    first_row = row_number + 1 - count
     first_crossing = crossings[0]
-    before, after = evidence[: estimate.split], evidence[estimate.split :]
+    before, after = to_measure[: estimate.split], to_measure[estimate.split :]
     return Change(
         index=first_row + estimate.split,
         kind=estimate.kind,
-        detected_at=row,
+        detected_at=row_number,
         p_value=min(calibration.p_value(crossing) for crossing in crossings),
         window=first_crossing.window,
         statistic=scanner.tests[first_crossing.test],
         value=float(first_crossing.value),
         threshold=float(first_crossing.threshold),
-        interval=(first_row + earliest, row),
+        interval=(first_row + earliest, row_number),
         **measure(before, after, estimate.kind, names or range(calibration.dim)),
     )
 
@@ -90,28 +90,35 @@ def _locate(
     """Place the change among the last `count` rows, from split `earliest` on, by these `variables`.
 
     Also return those rows in the form in which its size is measured: standardised for a shift, and
-    whitened for a change of variance. Chapter 19 has the reason for each step.
+    whitened for a change of variance.
     """
     adjustment = calibration.adjustment
-    if kind := adjustment.jump_kind(rows):
+    if kind := adjustment.jump_kind(rows):  # A jump tells its own place: the last row but one.
         return Estimate(count - 2, kind, np.inf), adjustment.standardise(rows[-count:])
 
+    # A lone spike would attract the split, and the autoregression would echo it.
     rows = adjustment.without_spikes(rows)
     standard = adjustment.standardise(rows[-count:])
     whitened = adjustment.whiten(rows)
-    judged = _with_runs_restored(adjustment.winsorise(whitened), whitened)[-count:, variables]
-    estimate = best_split(judged, earliest, heavy_tails=calibration.scanner.long_past)
-
-    if estimate.kind == "var_up":
-        # An autoregression takes `lags` rows to settle after a shift, which looks like variance.
-        split = estimate.split
-        settled = np.delete(judged, slice(split, split + adjustment.lags), axis=0)
-        if len(settled) < split + 2:  # Too few new rows are left, so do without the filter.
-            settled = standard[:, variables]
-        second_look = best_split(settled, split)
-        if second_look.split == split and second_look.kind == "mean":
-            estimate = Estimate(split, "mean", estimate.margin)
+    adjusted = _with_runs_restored(adjustment.winsorise(whitened), whitened)[-count:, variables]
+    # Against a long past, a few new rows raise the alarm, and one heavy tail can rule so few.
+    estimate = best_split(adjusted, earliest, heavy_tails=calibration.scanner.long_past)
+    if estimate.kind == "var_up" and _is_settling_shift(
+        adjusted, standard[:, variables], estimate.split, adjustment.lags
+    ):
+        estimate = Estimate(estimate.split, "mean", estimate.margin)
     return estimate, standard if estimate.kind == "mean" else whitened[-count:]
+
+
+def _is_settling_shift(adjusted: Floats, standard: Floats, split: int, lags: int) -> bool:
+    """Whether what looks like a rise in variance at `split` is a shift of the mean after all.
+
+    An autoregression makes large errors for `lags` rows after a shift. So look again at the
+    `adjusted` rows without those, or if too few are left, at the merely standardised ones.
+    """
+    settled = np.delete(adjusted, slice(split, split + lags), axis=0)
+    second_look = best_split(settled if len(settled) >= split + 2 else standard, split)
+    return second_look.split == split and second_look.kind == "mean"
 
 
 def _with_runs_restored(winsorised: Floats, original: Floats) -> Floats:

@@ -34,15 +34,17 @@ def column_order(calibration: Calibration, table: Table) -> list[int] | slice:
 
 
 def _warn_if_shuffled(calibration: Calibration, table: Table) -> None:
-    """Labels such as 2, 0, 1 suggest that the columns have moved since the reference was taken.
+    """Warn if a calibration without names meets columns labelled, say, 2, 0, 1.
 
-    They do not prove it: the reference may have been an array in that same order.
+    They have probably moved since the reference was taken. But the reference may have been an
+    array in that same order, so it would be unsafe to move them back.
     """
-    if calibration.method == "gaussian" or table.names is None:  # It treats all variables alike.
+    if calibration.method == "gaussian":  # Its thresholds treat all variables alike.
         return
-    if set(table.names) == set(position_labels(calibration.dim)):
+    given, in_order = table.columns or (), position_labels(calibration.dim)
+    if given != in_order and set(given) == set(in_order):
         message = (
-            f"the columns are labelled {', '.join(table.names[:10])}, but the calibration has no "
+            f"the columns are labelled {', '.join(given[:10])}, but the calibration has no "
             "names, so they are matched by position; put them in the order of the reference, "
             "or pass an array if they are in it already"
         )

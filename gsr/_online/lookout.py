@@ -25,6 +25,7 @@ class Lookout:
 
     def push(self, row: Floats) -> bool:
         """Take a row, and say whether a test might cross here, or an alarm might be waiting."""
+        # An adjuster holds back its first rows, and then gives them all at once.
         ready = self._adjuster.push(row) if self._adjuster else (row,)
         for adjusted in ready:
             if self._screen.push(adjusted):

@@ -11,7 +11,7 @@ import numpy as np
 
 from gsr._calibration.calibration import Calibration
 from gsr._online.screen import Screen
-from gsr._scans.scanner import SPARSE
+from gsr._scans.scanner import SPARSE, Scanner
 from gsr._theory.splits import EXTREME_F, effective_length, signed_root
 from gsr._types import Floats
 
@@ -68,29 +68,39 @@ def _tables(calibration: Calibration, relative_error: float) -> tuple[Floats, Fl
     left = np.maximum(lengths - n, 2)  # (length, split); a shorter left part is never tested
     thresholds = calibration.screening_thresholds().T[:, None]  # (test, 1, split)
     quotients = _quotients_at(thresholds, *scanner.degrees_of_freedom(n, left, calibration.dim))
-    window_is_full = lengths >= [scanner.rows_needed(part) for part in calibration.windows]
-    is_tested = np.isfinite(thresholds) & window_is_full  # (test, length, split)
-    sparse_quotient = quotients[SPARSE]
+    has_enough_rows = lengths >= [scanner.rows_needed(part) for part in calibration.windows]
+    is_tested = np.isfinite(thresholds) & has_enough_rows  # (test, length, split)
 
-    # The gap is (s − nȲ) / √(ℓ q), where s is the right part's sum and Ȳ the window's mean.
+    # The scaled gap is (s − nȲ) / √(ℓ q), where s is the right part's sum and Ȳ the window's mean.
     to_gaps = np.zeros((len(lengths), len(n), len(n) + 1))
-    to_gaps[..., :-1] = np.eye(len(n))
-    to_gaps[..., -1] = -n / lengths.clip(1)
-    gap_scale = 1 / np.sqrt(sparse_quotient * effective_length(left, n))
+    to_gaps[..., :-1] = np.eye(len(n))  # picks s
+    to_gaps[..., -1] = -n / lengths.clip(1)  # takes the window's sum to −nȲ
+    gap_scale = 1 / np.sqrt(quotients[SPARSE] * effective_length(left, n))
     to_gaps *= np.where(is_tested[SPARSE], gap_scale, 0)[..., None]
 
-    # With a unit vector for each term, the formulas for the four sums give their weights.
+    weights = _margin_weights(scanner, quotients, relative_error)
+    weights = np.where(is_tested[..., None], weights, 0)
+    # With the tests' axis moved back, one length's weights lie together in memory.
+    return to_gaps, np.moveaxis(weights, 0, 2).copy()
+
+
+def _margin_weights(scanner: Scanner, quotients: Floats, relative_error: float) -> Floats:
+    """The terms' weights (test, length, split, term) in numerator − `quotients` × denominator.
+
+    No name here holds a sum of squares. Each holds the six weights that would give that sum from
+    the terms. A term's own weights are a unit vector, and the usual formulas do the rest.
+    """
+    n = np.array(scanner.windows)[:, None]
     term = np.eye(_TERMS)
-    right = term[_SQUARES_NOW] - term[_SQUARES_AT_SPLIT] - term[_RIGHT_SUM] / n[:, None]
-    between = term[_GAP] * sparse_quotient[..., None]
-    largest = term[_LARGEST_GAP] * sparse_quotient[..., None]
-    within_left = term[_WINDOW_SQUARES] - right - between
-    four_sums = np.broadcast_arrays(within_left, right, largest, between - largest)
+    sparse_quotient = quotients[SPARSE, ..., None]  # undoes the scaling of the gaps
+    right = term[_SQUARES_NOW] - term[_SQUARES_AT_SPLIT] - term[_RIGHT_SUM] / n
+    between = term[_GAP] * sparse_quotient
+    largest = term[_LARGEST_GAP] * sparse_quotient
+    left = term[_WINDOW_SQUARES] - right - between
+    four_sums = np.broadcast_arrays(left, right, largest, between - largest)
     numerator, denominator = scanner.totals(four_sums)
     error = relative_error * term[_SQUARES_NOW]
-    margin = numerator + error - quotients[..., None] * (denominator - error)
-    weights = np.where(is_tested[..., None], margin, 0)  # (test, length, split, term)
-    return to_gaps, weights.transpose(1, 2, 0, 3).copy()
+    return (numerator + error) - quotients[..., None] * (denominator - error)
 
 
 def _quotients_at(scores: Floats, top: Floats, bottom: Floats) -> Floats:

@@ -53,8 +53,9 @@ def _draw_trace(ax: Axes, times: Any, values: Any, edges: Positions, height: int
 
 
 def _name_traces(ax: Axes, summary: Summary) -> None:
-    names = summary.names
-    ticks = [_shortened(names[j]) if names else f"column {j}" for j in summary.traces]
+    """Write each variable's name beside its trace. The traces lie at heights 0, −1, −2, ..."""
+    names, columns = summary.names, list(summary.traces)
+    ticks = [_shortened(names[j]) if names else f"column {j}" for j in columns]
     # Users' names are text, even where they hold dollar signs.
     ax.set_yticks(-np.arange(len(ticks)), ticks, parse_math=False)
     dim = summary.means.shape[1]

@@ -138,10 +138,14 @@ class Multiscale(Scanner):
         return (numerator + error) / np.maximum(denominator - error, 0)
 
     def _scores(self, quotients: Floats, n: ArrayLike, left: ArrayLike, dim: int) -> Floats:
-        """Put `quotients` (test, ...) on one scale. A test that is not made scores −∞."""
-        top, bottom = self.degrees_of_freedom(n, left, dim)
-        f_ratios = quotients * (bottom / top)
-        scores = signed_root(f_ratios, top, bottom)
+        """Turn the `quotients` (test, ...) of parts of `left` and `n` rows into scores.
+
+        With no change a score is about standard Gaussian, whatever the parts' lengths; the sparse
+        one is the largest of `dim` such. A test that is not made scores −∞.
+        """
+        top_freedom, bottom_freedom = self.degrees_of_freedom(n, left, dim)
+        f_ratios = quotients * (bottom_freedom / top_freedom)
+        scores = signed_root(f_ratios, top_freedom, bottom_freedom)
         too_short = np.less(n, FEWEST_FOR_VARIANCE)
         may_be_a_run = np.less_equal(n, RUN_MARGIN * self.longest_run)
         np.copyto(scores[VAR_UP], -np.inf, where=too_short)

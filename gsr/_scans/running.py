@@ -58,7 +58,8 @@ def running_sums(rows: Floats) -> Floats:
 def rounding_error(length: int, dim: int) -> float:
     """Bound the error in a sum of squares from running sums over `length` rows.
 
-    The bound is a share of the sum of all the squares that went into them.
+    The bound is a share of the sum of all the squares that went into them. It holds in double
+    precision, which every decision uses; simulated paths need no such guarantee.
     """
     return _SUMS_PER_FORMULA * EPSILON * (length + dim)
 

@@ -4,7 +4,9 @@ Take a window of N rows with the mean Ȳ, whose last n rows add up to s. Then
 
     S_l + S_r + S_b = Σ‖Yᵢ‖² − N‖Ȳ‖²    over the window,
     S_r = Σ‖Yᵢ‖² − ‖s‖² / n             over the last n rows,
-    S_b = ‖s − nȲ‖² / ℓ                 which is a sum over the variables.
+    S_b = ‖s − nȲ‖² / ℓ                 with ℓ = n (N − n) / N.
+
+S_b is a sum over the variables. The four sums are S_l, S_r, its largest term, and the rest of it.
 
 Arrays here have time as their last axis: entry k is the state once k rows have come.
 """
@@ -47,16 +49,16 @@ def running_split_sums(
     window_lengths = times - window_starts
     squared = _squared_lengths(streams, right_parts, window_starts)
 
-    squares = squared.row.cumsum(axis=-1)
-    total = squares - squares[:, window_starts] - window_lengths * squared.window_mean
+    running = squared.row.cumsum(axis=-1)  # Σ‖Yᵢ‖² over all the rows so far
+    total = running - running[:, window_starts] - window_lengths * squared.window_mean
     for part, (n, first) in enumerate(zip(right_parts, first_tests, strict=True)):
-        right_squares = squares[:, first:] - squares[:, first - n : -n]
-        right = right_squares - squared.right_sum[part, :, first:] / n
+        right_about_origin = running[:, first:] - running[:, first - n : -n]
+        right = right_about_origin - squared.right_sum[part, :, first:] / n
         ell = effective_length(window_lengths[first:] - n, np.array(n))
         between = squared.excess[part, :, first:] / ell
         largest = squared.largest_excess[part, :, first:] / ell
         left = total[:, first:] - right - between
-        error = rounding_error(length, dim) * squares[:, first:]
+        error = rounding_error(length, dim) * running[:, first:]
         yield np.array([left, right, largest, between - largest]), error
 
 
@@ -70,7 +72,8 @@ def _squared_lengths(
     row, window_mean = np.zeros((2, count, length + 1))
     right_sum, excess, largest_excess = np.zeros((3, len(right_parts), count, length + 1))
 
-    batch_size = max(_FEWEST_IN_A_BATCH, _BATCH_BYTES // (row.size * streams.itemsize))
+    bytes_per_variable = count * (length + 1) * streams.itemsize
+    batch_size = max(_FEWEST_IN_A_BATCH, _BATCH_BYTES // bytes_per_variable)
     for first in range(0, dim, batch_size):
         batch = streams[..., first : first + batch_size].transpose(2, 0, 1)
         # Both have shape (variable, stream, time), and are reused: new arrays would be slow.

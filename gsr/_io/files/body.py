@@ -117,8 +117,8 @@ def _without_comment_sign(name: str, cells: Any) -> str:
     if rest.lower().startswith("of "):
         return name
     holds_counts = all(cell in GAPS or cell.isdecimal() for cell in cells[:_CELLS_FOR_COUNTS])
-    names_things = len(rest) > 2 and not COUNTER.match(rest)  # unlike "# x1" or "# step"
-    return name if holds_counts and names_things else rest
+    is_counted_noun = len(rest) > 2 and not COUNTER.match(rest)  # unlike "# x1" or "# step"
+    return name if holds_counts and is_counted_noun else rest
 
 
 def _aligned(names: list[str], rows: pd.DataFrame, grid: Grid, notes: list[str]) -> list[str]:

@@ -62,14 +62,18 @@ def shortest_periods(table: TextTable, index: str | None, notes: list[str]) -> T
 
 
 def _longer_periods(cells: pd.Series) -> pd.Series | None:
-    """A flag for each period that is longer than the shortest; None unless lengths are mixed."""
-    if months_in(cells.iloc[0]) is None:
+    """Flag the `cells` that name longer periods than the shortest, such as 2020 among quarters.
+
+    Returns None if there is nothing to flag: a cell names no period, or all have one length.
+    """
+    if months_in(cells.iloc[0]) is None:  # This rules out most columns quickly.
         return None
-    lengths = cells.map({cell: months_in(cell) for cell in cells.unique()})
-    if lengths.hasnans or lengths.nunique() == 1:
+    months = cells.map({cell: months_in(cell) for cell in cells.unique()})
+    if months.hasnans or months.nunique() == 1:
         return None
-    is_longer = lengths > lengths.min()
-    if all(map(is_season, cells[~is_longer])):  # 2011-12 only looks like a month.
+    is_longer = months > months.min()
+    # 2011-12 may be December 2011, or the years 2011 to 2012. If all could be pairs, they are.
+    if all(map(is_season, cells[~is_longer])):
         return None
     return is_longer
 
