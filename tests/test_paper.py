@@ -1,6 +1,6 @@
 """`gsr.paper` is right by independent measures, stands alone, and specifies the fast library.
 
-Its distances and ratios also serve as the reference in theory/test_spanning.py, and its
+Its distances and ratios also serve as the reference in scans/test_ratios.py, and its
 Algorithm 2 in online/test_detector.py.
 """
 

@@ -47,9 +47,8 @@ def thresholds_from_shuffles(
     for rate in relative_rates:
         thresholds = measured.reshape(by_window)
         if measured_rate > rate:
-            raised = scanner.to_log_likelihood(thresholds) + mean_excess * np.log(
-                measured_rate / rate
-            )
+            rise = mean_excess * np.log(measured_rate / rate)
+            raised = scanner.to_log_likelihood(thresholds) + rise
             thresholds = scanner.from_log_likelihood(raised)
         threshold_sets.append(thresholds)
     return np.array(threshold_sets), relative_rates, maxima.relative_error(measured)

@@ -20,11 +20,12 @@ _REWORDINGS = {
     r"\bgsr\.calibrate_on, or --reference": "`--reference`",
     r"\bthe calibration's\b": "the reference's",
     # X is the library's name for the table, and the command's horizon is that table's length.
-    r"(^|\bof |\bbut )X(?= (needs|holds|has|is|ends|must)\b)": r"\1the file",
+    r"(^|\bof |\bbut )X(?= (needs|holds|has|is|ends|must|looks)\b)": r"\1the file",
     r"^horizon(.*) must be a whole number of at least (\d+)": r"the file needs at least \2 rows\1",
     # The command has no say in the number of shuffles, but fewer variables also save work.
     r"\bfewer paths\b": "fewer `--columns`",
     r"\bload it yourself\b": "load it in Python",
+    r" \(in pandas, by set_index\); for a file,": ":",
     r", as sort_index\(\) does with a DatetimeIndex": "",
 }
 

@@ -39,8 +39,8 @@ def in_time_order(X: Any, name: str) -> Any:
     for column in like_time:
         message = (
             f"column {column!r} of {name} looks like time, but is used as a variable; drop it, "
-            f"or label the rows with it: in pandas by set_index({column!r}), and for a file by "
-            f'setting `index="{column}"` and leaving it out of `columns`'
+            "or label the rows with it (in pandas, by set_index); for a file, "
+            f'set `index="{column}"` and leave it out of `columns`'
         )
         warn(DataWarning(message))
     direction = direction_of(X)

@@ -15,6 +15,10 @@ LOST_LABELS = (
     "rows were cut or added since pandas made this table, so the times in its index are lost, "
     "and rows are counted instead; to keep them, convert the frame with preserve_index=True"
 )
+_MAY_BE_STALE = (
+    "the labels come from the index that pandas stored with this table, and do not follow its "
+    "rows; if those were sorted since, convert the frame with preserve_index=True"
+)
 
 
 def from_columns(X: Any) -> Any:
@@ -93,7 +97,11 @@ def has_lost_times(stored: pd.RangeIndex, rows: int) -> bool:
 
 def _index_from_range(stored: pd.RangeIndex | None, rows: int) -> pd.RangeIndex | None:
     """The index for a table of so many `rows` with this `stored_range`; None to count from 0."""
-    if stored is None or len(stored) == rows:
+    if stored is None:
+        return None
+    if len(stored) == rows:
+        if direction_of_labels(stored) < 0:  # The rows will be reversed on its word alone.
+            warn(DataWarning(_MAY_BE_STALE))
         return stored
     if rows > 1 and has_lost_times(stored, rows):
         warn(DataWarning(LOST_LABELS))

@@ -38,16 +38,18 @@ def test_a_variable_that_looks_like_time_is_pointed_out(name, values):
     with pytest.warns(gsr.DataWarning, match="of X looks like time") as caught:
         assert in_time_order(table, "X") is table
     assert [warning.filename for warning in caught] == [__file__]
-    assert f"set_index({name!r})" in str(caught[0].message)
+    assert f"column {name!r}" in str(caught[0].message)
 
 
 def test_the_advice_on_such_a_variable_works(tmp_path, capsys):
     table = FALL.assign(year=YEARS)
-    assert "set_index('year')" in outcome(table)[1]
+    assert "by set_index" in outcome(table)[1]
     assert outcome(table.set_index("year")) == ([(50, 1990, (-1,))], "")
     table.to_csv(path := tmp_path / "a.csv", index=False)
     main(["detect", str(path), "--no-index"])
-    advice = re.search("looks like time.*`(--index year)`", capsys.readouterr().err)[1]
+    err = capsys.readouterr().err
+    assert "of the file looks like time" in err and "pandas" not in err
+    advice = re.search("looks like time.*`(--index year)`", err)[1]
     assert main(["detect", str(path), *advice.split()]) == 0
     out, err = capsys.readouterr()
     assert (out.splitlines()[-1].split()[:2], err) == (["50", "1990"], "")
@@ -70,7 +72,10 @@ def test_arrow_and_parquet_keep_evenly_spaced_years(name, step):
     frame = FALL.set_axis(YEARS.rename(name))[::step]
     assert outcome(frame)[0] == [(50, 1990, (-1,))]
     for table in arrow_forms(frame):
-        assert outcome(table) == outcome(frame)
+        changes, notes = outcome(table)
+        assert changes == outcome(frame)[0]
+        # Only a table that is reversed depends on its rows not having been sorted in Arrow.
+        assert ("newest row first" in notes) == ("if those were sorted" in notes) == (step < 0)
     with warnings.catch_warnings(action="ignore"):
         saved = gsr.read_table(io.BytesIO(frame.to_parquet()))
     assert outcome(saved) == ([(50, 1990, (-1,))], "")
@@ -119,6 +124,27 @@ def test_labels_of_text_provoke_no_warning(labels):
     with warnings.catch_warnings(record=True, action="always") as caught:
         directions = [direction_of(rows) for rows in (table, table[::-1], table.iloc[[0, 70, 9]])]
     assert (directions, caught) == ([1, -1, 0], [])
+
+
+@pytest.mark.parametrize("zone", ["US/Eastern", "Europe/Berlin"])
+def test_text_stays_in_order_when_the_clocks_go_back(zone):
+    night = "2024-11-03" if zone == "US/Eastern" else "2024-10-27"
+    times = pd.date_range(night, periods=80, freq="10min", tz=zone)
+    table = FALL.set_axis(times.strftime("%F %H:%M %Z"))
+    assert [direction_of(table), direction_of(table[::-1])] == [1, -1]
+
+
+def test_a_blank_label_does_not_upset_the_order():
+    table = FALL.set_axis([*DAYS[:-1].strftime("%F"), ""])
+    assert direction_of(table) == 1
+
+
+@pytest.mark.parametrize("dtype", ["int32", "uint16", "Int64", "int64[pyarrow]"])
+def test_whole_numbers_of_any_type_can_be_years(dtype):
+    if "pyarrow" in dtype:
+        pytest.importorskip("pyarrow")
+    years, countdown = (pd.Index(list(labels)[::-1], dtype) for labels in (YEARS, range(80)))
+    assert [direction_of(FALL.set_axis(labels)) for labels in (years, countdown)] == [-1, 1]
 
 
 def test_threads_leave_the_warning_filters_alone():

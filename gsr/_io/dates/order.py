@@ -89,7 +89,7 @@ def _direction_of_text(labels: pd.Index) -> int:
         return 1
     found = 1
     for dates in _readings(labels):
-        found = direction(dates.tz_localize(None))
+        found = _direction_of_dates(dates.dropna())  # A blank label is read as no date.
         if found != 0:
             break
     return found

@@ -21,6 +21,7 @@ def is_year(cell: str) -> bool:
 
 def are_years(numbers: Any) -> bool:
     """Whether all the numbers lie in the range of years."""
+    numbers = np.asarray(numbers)
     return bool(np.all((numbers >= FIRST_YEAR) & (numbers <= LAST_YEAR)))
 
 

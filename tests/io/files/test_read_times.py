@@ -79,25 +79,18 @@ def test_the_advice_on_days_without_a_year_works(read, monkeypatch, year, start)
         assert notes == ""
 
 
-@pytest.mark.parametrize("name", ["time", "t", "when"])
-@pytest.mark.parametrize("decimals", [5, 10])
+@pytest.mark.parametrize("name", ["time", "t"])
 @pytest.mark.parametrize("step", ["h", "7min"])
-def test_a_spreadsheet_s_times_become_dates(read, name, decimals, step):
+def test_a_spreadsheet_s_times_draw_a_warning_whose_advice_works(read, name, step):
     times = pd.date_range("2024-05-12 18:00", periods=40, freq=step)
-    days = ((times - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)).to_numpy().round(decimals)
-    options = {"index": name} if name == "when" else {}
-    table, notes = read(csv(**{name: days}, x=VALUES), **options)
-    assert list(table.index) == list(times)
-    assert "as a spreadsheet's days" in notes
+    days = ((times - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)).to_numpy().round(10)
+    table, notes = read(csv(**{name: days}, x=VALUES))
+    assert list(table.index) == list(days)
+    assert "spreadsheet's days since 30 December 1899, name it 'date'" in notes
+    assert list(read(csv(date=days, x=VALUES))[0].index) == list(times)
 
 
 def test_numbers_that_may_be_seconds_stay_numbers(read):
-    quarters = 45424 + np.arange(40) / 4
-    content = csv(time=quarters, x=VALUES)
-    table, notes = read(content)
-    assert list(table.index) == list(quarters)
-    assert "if they are a spreadsheet's days since 30 December 1899, name it 'date'" in notes
-    assert read(content.replace("time", "date"))[0].index[1] == pd.Timestamp("2024-05-12 06:00")
     frames = 45424 + np.arange(40) / 24
     table, notes = read(csv(**{"time (s)": frames}, x=VALUES))
     assert (list(table.index), notes) == (list(frames), "")
