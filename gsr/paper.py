@@ -116,7 +116,7 @@ class Alarm(NamedTuple):
     value: float
     """Its value."""
     t: int
-    """Where the paper places the change: at the first row of that window's right half."""
+    """The first row of that window's right half, where the paper places the change."""
 
 
 def algorithm_2(Y: ArrayLike, thresholds: Mapping[int, ArrayLike]) -> Alarm | None:
