@@ -179,7 +179,9 @@ def test_window_switches_to_the_multiscale_scan(open_figure):
     def shares(streams):
         """Each test's highest score over its threshold: (test, stream, row)."""
         best = np.full((4, *streams.shape[:2]), -np.inf)
-        for scores, limit in zip(calibration.scanner.along(streams), limits, strict=False):
+        for scores, limit in zip(
+            calibration.scanner.statistics_along(streams), limits, strict=False
+        ):
             made, part = np.isfinite(limit), best[..., -scores.shape[-1] :]
             part[made] = np.maximum(part[made], scores[made] / limit[made, None, None])
         return best
