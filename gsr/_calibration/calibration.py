@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from gsr._calibration import storage
 from gsr._noise.adjustment import Adjustment, NoAdjustment
+from gsr._noise.new_noise import SETTLING_ROWS, UsualNoise
+from gsr._noise.past import Past
 from gsr._noise.winsorising import Winsorising
 from gsr._scans.centred import Centred
 from gsr._scans.multiscale import Multiscale, Scores
 from gsr._scans.running import TRUSTED_ERROR
 from gsr._scans.scanner import Crossing, Scan, Scanner
+from gsr._scans.sensors import SENSOR_ROWS, Sensors
 from gsr._theory.laws import CriticalValues
 from gsr._types import Floats
 
@@ -56,6 +60,15 @@ class Calibration:
     _threshold_sets: Floats = field(repr=False)
     _relative_rates: Floats = field(repr=False)
     _adjustment: Adjustment | NoAdjustment = field(repr=False)
+    # Gaussian calibrations have none of these, and nor have those from files of formats 1 and 2.
+    _past: Past | None = field(default=None, repr=False)
+    _usual_noise: UsualNoise | None = field(default=None, repr=False)
+    _sensors: Sensors | None = field(default=None, repr=False)
+
+    @property
+    def past(self) -> bool:
+        """Whether a scan starts with the reference behind it, and so can find a change at row 0."""
+        return self._past is not None
 
     @property
     def thresholds(self) -> dict[int, CriticalValues | Scores]:
@@ -86,36 +99,58 @@ class Calibration:
         """What is done to rows before they are scanned. They must begin at a `first_row_needed`."""
         return self._adjustment
 
-    def first_row_needed(self, start: int, row: int) -> int:
-        """The oldest row that the decision at `row` depends on, in a scan begun at `start`."""
-        oldest_tested = row + 1 - self.scanner.span - self.scanner.longest_wait
-        return start + self.adjustment.first_input(oldest_tested - start)
+    @property
+    def past_model(self) -> Past | None:
+        return self._past
 
-    def most_rows_needed(self) -> int:
-        """How many rows one decision can depend on."""
-        return self.scanner.span + self.scanner.longest_wait + self.adjustment.lookback
+    @property
+    def past_rows(self) -> Floats:
+        """The rows (count, d) that stand before a stream. There may be none."""
+        return self._past.rows if self._past else np.empty((0, self.dim))
+
+    @property
+    def usual_noise(self) -> UsualNoise | None:
+        return self._usual_noise
+
+    @property
+    def sensors(self) -> Sensors | None:
+        return self._sensors
+
+    @property
+    def legacy_rules(self) -> bool:
+        """Whether its alarms are decided and named as in formats 1 and 2, which must not change."""
+        return self._usual_noise is None
+
+    @cached_property
+    def rows_examined(self) -> int:
+        """How many of the latest rows one decision looks at, besides those that adjust them."""
+        for_sensors = SENSOR_ROWS if self._sensors else 0
+        for_new_noise = SETTLING_ROWS[-1] if self._usual_noise else 0
+        return max(self.scanner.span + self.scanner.longest_wait, for_sensors, for_new_noise)
 
     def screening_thresholds(self) -> Floats:
         """The thresholds (window, test), lowered by more than running sums can be wrong."""
         return self._threshold_sets[0] * (1 - _SCREENING_MARGIN)
 
-    def crossings(self, adjusted: Floats) -> Iterator[Crossing]:
+    def crossings(self, adjusted: Floats, some_frozen: bool) -> Iterator[Crossing]:
         """The tests that cross their thresholds at the last of these rows."""
-        gaussian = self.method == "gaussian"
-        return self.scanner.crossings(adjusted, self._threshold_sets[0], gaussian)
+        discount_constants = some_frozen or self.method == "gaussian"
+        return self.scanner.crossings(adjusted, self._threshold_sets[0], discount_constants)
 
     def p_value(self, crossing: Crossing) -> float:
         """The chance that a scan without a change sees anything as rare as this `crossing`.
 
         The logarithm of the rate is interpolated between the sets of thresholds (Chapter 19).
-        Alarms at r times the rate asked for have the probability 1 − (1 − alpha)^r.
         """
         thresholds = self._threshold_sets[:, self.windows.index(crossing.window), crossing.test]
         usable = np.isfinite(thresholds) & (self._relative_rates > 0)
         log_rates = np.log(self._relative_rates[usable])
         log_rate = np.interp(crossing.calibrated_value, thresholds[usable], log_rates)
-        rate = np.exp(min(log_rate, 0))
-        return float(-np.expm1(rate * np.log1p(-self.alpha)))
+        return self.chance_at(np.exp(min(log_rate, 0)))
+
+    def chance_at(self, relative_rate: float) -> float:
+        """Alarms at r times the rate asked for have the probability 1 − (1 − alpha)^r."""
+        return float(-np.expm1(relative_rate * np.log1p(-self.alpha)))
 
 
 def as_calibration(value: object) -> Calibration:
@@ -129,6 +164,7 @@ def as_calibration(value: object) -> Calibration:
 
 
 _PUBLIC_FIELDS = [f.name for f in fields(Calibration) if not f.name.startswith("_")]
+_OPTIONAL_PARTS: dict[str, Any] = {"past": Past, "usual_noise": UsualNoise, "sensors": Sensors}
 
 
 def to_fields(calibration: Calibration) -> storage.Fields:
@@ -147,6 +183,9 @@ def to_fields(calibration: Calibration) -> storage.Fields:
         saved["reach"] = adjustment.winsorising.radius_factor
         saved["box"] = adjustment.winsorising.box_factor
         saved["floor"] = adjustment.winsorising.floor
+    for name, kind in _OPTIONAL_PARTS.items():
+        if part := getattr(calibration, f"_{name}"):
+            saved |= {f"{name}_{f.name}": getattr(part, f.name) for f in fields(kind)}
     return saved
 
 
@@ -160,8 +199,14 @@ def from_fields(saved: storage.Fields) -> Calibration:
     public["windows"] = windows
     if saved["columns"] is not None:
         public["columns"] = tuple(saved["columns"])
+    parts = {}
+    for name, kind in _OPTIONAL_PARTS.items():
+        keys = [f"{name}_{f.name}" for f in fields(kind)]
+        if keys[0] in saved:
+            parts[f"_{name}"] = kind(*(saved[key] for key in keys))
     calibration = Calibration(
         **public,
+        **parts,
         _threshold_sets=saved["ladder"],
         _relative_rates=saved["rates"],
         _adjustment=_saved_adjustment(saved),

@@ -1,27 +1,46 @@
 """Thresholds from the maxima of shuffles, even for alarms too rare to show in them (Chapter 18).
 
 A log-likelihood ratio has a nearly exponential tail, which falls by a factor e for each *mean
-excess*. So to make alarms x times rarer, raise each threshold by log x mean excesses.
+excess*. So each test's threshold is where its tail begins, plus x mean excesses, with one x for all
+tests. That gives them about equal levels, and leaves one number to be found by counting alarms.
+To make alarms r times rarer than can be counted, add log r to x.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from gsr._calibration.calibration import RATE_STEP
 from gsr._calibration.maxima import Maxima
 from gsr._calibration.target import Target
+from gsr._scans.scanner import Scanner
 from gsr._types import Floats
 
-# A rate can be counted if the paths hold so many crossings in all, and so many of each test.
-_CROSSINGS_IN_ALL, _CROSSINGS_EACH = 50, 2
-# Otherwise we start from thresholds that up to this share of the paths cross, and so many at least
-# for each test.
-_STARTING_SHARE, _STARTING_CROSSINGS = 0.05, 5
-# The mean excess is measured on the highest twentieth of each test's maxima.
+# A rate is counted only where so many paths alarm, which tells it to a seventh.
+_FEWEST_CROSSINGS = 50
+# A test's tail is the highest twentieth of its maxima.
 _TAIL_ONE_IN = 20
+# x is sought between these, and so many halvings find it to four decimals.
+_EXCESSES, _BISECTIONS = (-20.0, 20.0), 19
 # So many stricter sets give p-values down to alpha / 64. The tail is not trusted further.
 _STRICTER_SETS = 3
+
+
+class _Tails(NamedTuple):
+    """Each test's tail (window, test), on the scale of the log-likelihood ratio."""
+
+    scanner: Scanner
+    start: Floats
+    mean_excess: Floats
+    is_tested: Floats
+    size: int
+    """How many maxima each holds."""
+
+    def thresholds(self, x: float) -> Floats:
+        """Those that lie `x` mean excesses up each tail. A test that is not made never crosses."""
+        values = (self.start + x * self.mean_excess).clip(0)
+        return np.where(self.is_tested, self.scanner.from_log_likelihood(values), np.inf)
 
 
 def thresholds_from_shuffles(
@@ -29,51 +48,47 @@ def thresholds_from_shuffles(
 ) -> tuple[Floats, Floats, float]:
     """From the `path_maxima` (path, 2 × tests) of shuffles of `length` rows to a calibration's.
 
-    Returns the thresholds and then stricter sets (set, window, test), and each set's rate of false
-    alarms over the rate wanted. Last comes the relative Monte Carlo error of the rate that was
-    measured, which leaves out any error of extrapolation.
+    Returns the thresholds and then stricter sets (set, window, test), each set's rate of false
+    alarms over the rate wanted, and the relative Monte Carlo error of the first rate.
     """
-    # The rows to be tested count as one more path, an extreme one, as in a permutation test.
-    extreme_path = np.full_like(shuffled[0], np.inf)
-    paths = len(shuffled) + 1
-    maxima = Maxima(np.vstack([shuffled, extreme_path]), np.full(paths, 1 / paths), length, target)
-    measured, measured_rate = _measured_thresholds(maxima)
+    paths = len(shuffled)
+    maxima = Maxima(shuffled, np.full(paths, 1 / paths), length, target)
+    tails = _fit_tails(maxima.whole, target.scanner)
+    x = _last_counted(maxima, tails)
+    counted = tails.thresholds(x).ravel()
+    steps_beyond = math.log(max(1, maxima.relative_rate(counted)))
 
-    scanner = target.scanner
-    by_window = len(scanner.windows), len(scanner.tests)
-    mean_excess = _mean_excess(scanner.to_log_likelihood(maxima.whole.reshape(paths, *by_window)))
     relative_rates = 1 / float(RATE_STEP) ** np.arange(1 + _STRICTER_SETS)
-    threshold_sets = []
-    for rate in relative_rates:
-        thresholds = measured.reshape(by_window)
-        if measured_rate > rate:
-            rise = mean_excess * np.log(measured_rate / rate)
-            raised = scanner.to_log_likelihood(thresholds) + rise
-            thresholds = scanner.from_log_likelihood(raised)
-        threshold_sets.append(thresholds)
-    return np.array(threshold_sets), relative_rates, maxima.relative_error(measured)
+    threshold_sets = [tails.thresholds(x + steps_beyond - math.log(r)) for r in relative_rates]
+    # A mean excess is known to 1 / √size of itself, and so is each step that rests on it.
+    error = math.hypot(maxima.relative_error(counted), steps_beyond / math.sqrt(tails.size))
+    return np.array(threshold_sets), relative_rates, error
 
 
-def _measured_thresholds(maxima: Maxima) -> tuple[Floats, float]:
-    """Thresholds (tests,) that enough paths cross to measure their rate, over the rate wanted.
-
-    They are those that meet the target, if possible, and otherwise those of a fixed level.
-    """
-    paths = len(maxima.weights)
-    level = maxima.joint_level()
-    crossings_each = level * paths
-    # A promise that outlasts the path rests on the hazard, which only late crossings measure.
-    beyond_path = maxima.target.rows > maxima.length
-    few_in_all = beyond_path and crossings_each * maxima.tests < _CROSSINGS_IN_ALL
-    if not few_in_all and crossings_each >= _CROSSINGS_EACH:
-        return maxima.thresholds(level), 1.0
-    fixed = maxima.thresholds(max(_STARTING_CROSSINGS / paths, _STARTING_SHARE / maxima.tests))
-    return fixed, maxima.relative_rate(fixed)
+def _fit_tails(maxima: Floats, scanner: Scanner) -> _Tails:
+    """The tails of `maxima` (path, tests). An infinite one, from equal rows, shows no scale."""
+    by_test = maxima.reshape(len(maxima), len(scanner.windows), len(scanner.tests))
+    size = math.ceil(len(maxima) / _TAIL_ONE_IN)
+    highest = np.sort(scanner.to_log_likelihood(by_test), axis=0)[-size - 1 :]
+    start = highest[0]
+    is_tested = (by_test > -np.inf).any(axis=0) & np.isfinite(start)
+    start = np.where(is_tested, start, 0)
+    excesses = np.where(np.isfinite(highest[1:]), highest[1:] - start, 0)
+    return _Tails(scanner, start, excesses.mean(axis=0), is_tested, size)
 
 
-def _mean_excess(values: Floats) -> Floats:
-    """By how much the highest of `values` (path, ...) exceed the lowest among them, on average."""
-    finite = np.where(np.isinf(values), 0, values)
-    count = math.ceil(len(values) / _TAIL_ONE_IN)
-    highest = np.sort(finite, axis=0)[-count:]
-    return (highest[1:] - highest[0]).mean(axis=0)
+def _last_counted(maxima: Maxima, tails: _Tails) -> float:
+    """The x at which the target is met, or if that is lower, at which crossings grow too few."""
+    low, high = _EXCESSES
+    for _ in range(_BISECTIONS):
+        x = (low + high) / 2
+        thresholds = tails.thresholds(x).ravel()
+        crossings = np.count_nonzero((maxima.whole > thresholds).any(axis=1))
+        # Where most paths alarm, few are left to do so late, but that calls for a higher x.
+        mostly_alarm = crossings > len(maxima.whole) / 2
+        countable = mostly_alarm or maxima.counted_alarms(thresholds).sum() >= _FEWEST_CROSSINGS
+        if countable and maxima.relative_rate(thresholds) > 1:
+            low = x
+        else:
+            high = x
+    return low

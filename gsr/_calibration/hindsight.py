@@ -1,6 +1,6 @@
 """A calibration for watching the rows that follow a table, learnt from the table itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -11,6 +11,7 @@ from gsr._calibration.resampling import Resampling
 from gsr._calibration.target import WINDOWS_PER_REFERENCE
 from gsr._noise.dependence import DEPENDENT_Z, dependence_score
 from gsr._noise.learning import FEWEST_ROWS_TO_LEARN, learn_dynamics, learn_scales, without_glitches
+from gsr._noise.new_noise import learn_usual_noise
 from gsr._types import Floats, Positions
 
 # A segment's variance is measured with its longest rows clipped here, so that outliers have no say.
@@ -50,8 +51,10 @@ class Hindsight:
         if self.method == "permutation":
             adjustment, residuals = learn_scales(self._quiet_rows, self._block)
         else:
-            adjustment, residuals = learn_dynamics(self._quiet_rows, self._block, factors=False)
-        return self.resampling.calibration(adjustment, residuals, self.columns)
+            no_factors = np.zeros(self.rows.shape[1], bool)
+            adjustment, residuals = learn_dynamics(self._quiet_rows, self._block, no_factors)
+        calibration = self.resampling.calibration(adjustment, residuals, self.columns)
+        return replace(calibration, _usual_noise=learn_usual_noise(self._quiet_rows))
 
     @property
     def _block(self) -> int:

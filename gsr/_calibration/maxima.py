@@ -27,8 +27,9 @@ def path_maxima(statistics: Iterable[Floats], late_rows: int) -> Floats:
     early, whole = [], []
     for of_window in statistics:
         positions = of_window.shape[-1]
-        early.append(of_window[..., : positions - late_rows].max(axis=-1))
-        whole.append(of_window.max(axis=-1))
+        # Unlike max, fmax passes over the NaN of a constant window's quotient.
+        early.append(np.fmax.reduce(of_window[..., : positions - late_rows], axis=-1))
+        whole.append(np.fmax.reduce(of_window, axis=-1))
     return np.concatenate(early + whole).T
 
 
@@ -103,12 +104,16 @@ class Maxima:
             thresholds.append(alone.thresholds(alone.joint_level()))
         return np.concatenate(thresholds)
 
-    def relative_error(self, thresholds: Floats) -> float:
-        """The Monte Carlo standard error of the false-alarm rate, as a fraction of that rate."""
+    def counted_alarms(self, thresholds: Floats) -> Flags:
+        """Whether each path has an alarm of the sort that the `relative_rate` rests on."""
         early, whole = self._alarms(thresholds)
         # A rate that reaches beyond the path rests on the paths that alarm only late.
         all_count = self.target.rows <= self.length or self._assume_steady
-        terms = self.weights * (whole if all_count else whole & ~early)
+        return whole if all_count else whole & ~early
+
+    def relative_error(self, thresholds: Floats) -> float:
+        """The Monte Carlo standard error of the false-alarm rate, as a fraction of that rate."""
+        terms = self.weights * self.counted_alarms(thresholds)
         if not terms.any():
             return 0.0
         return float(terms.std() / terms.mean() / len(terms) ** 0.5)
@@ -120,6 +125,6 @@ class Maxima:
     def _early_shares(self) -> Floats:
         """For each test, the share of its positions on a path that lie in the early rows."""
         scanner = self.target.scanner
-        idle_rows = np.array([scanner.rows_needed(n) - 1 for n in scanner.windows])
+        idle_rows = np.array([self.target.first_test(n) - 1 for n in scanner.windows])
         idle_rows = idle_rows.repeat(len(scanner.tests))
         return (self.target.early_rows(self.length) - idle_rows) / (self.length - idle_rows)

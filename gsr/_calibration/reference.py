@@ -13,11 +13,21 @@ from gsr._calibration.resampling import FEWEST_PATHS, Resampling, default_paths
 from gsr._calibration.simulation import Workers
 from gsr._calibration.target import Target, as_target
 from gsr._io.table import as_table
-from gsr._noise.learning import FEWEST_ROWS_TO_LEARN, for_short_parts, learn_dynamics, repeats
+from gsr._noise.findings import ADVICE_IF_WANDERING
+from gsr._noise.learning import (
+    FEWEST_ROWS_TO_LEARN,
+    for_short_parts,
+    learn_dynamics,
+    repeats,
+    wandering_variables,
+)
+from gsr._noise.new_noise import learn_usual_noise
+from gsr._noise.past import learn_past
 from gsr._scans.multiscale import RUN_MARGIN, Multiscale
 from gsr._scans.scanner import Scan
+from gsr._scans.sensors import BLOCK, SENSOR_ROWS, learn_sensors
 from gsr._types import Flags, Floats, Seed
-from gsr._warnings import ConstantColumnWarning, DataWarning, warn
+from gsr._warnings import ConstantColumnWarning, DataWarning, TrendWarning, warn
 
 # Chance runs of equal rows may add this share to the false alarms before they earn a warning.
 _SHARE_FOR_RUNS = 0.2
@@ -31,6 +41,7 @@ def calibrate_on(
     alpha: float = 0.05,
     horizon: int | None = None,
     arl: float | None = None,
+    past: bool = True,
     rng: Seed = None,
     paths: int | None = None,
     workers: Workers = 1,
@@ -87,22 +98,51 @@ def calibrate_on(
     paths = default_paths(target.alpha) if paths is None else as_count(paths, "paths", FEWEST_PATHS)
     if scan == "multiscale":
         target = _allowing_for_runs(rows, target)
+    if past:
+        target = replace(target, past=target.scanner.past_needed)
     resampling = Resampling(target, paths, np.random.default_rng(rng), workers, progress)
 
-    adjustment, residuals = learn_dynamics(rows, target.scanner.warm_up, factors=True)
+    wanders = wandering_variables(rows)
+    # Unrelated walks look correlated, so they would make factors that the stream does not have.
+    adjustment, residuals = learn_dynamics(rows, target.scanner.warm_up, in_factors=~wanders)
     _report_constants(adjustment.weights == 0, table.names)
+    _report_wandering(wanders, table.names)
+    sensors = None
     if scan == "multiscale":
         adjustment, residuals = for_short_parts(adjustment, rows, residuals, target.row_rate)
+        sensors = learn_sensors(rows, target.row_rate)
     else:
         _warn_of_runs(repeats(rows).mean(), target)
-    return resampling.calibration(adjustment, residuals, table.names)
+
+    rows_wanted = max(target.past + adjustment.lookback, SENSOR_ROWS if sensors else 0)
+    rows_kept = min(rows_wanted, len(rows)) // BLOCK * BLOCK  # so that the stream begins a block
+    return replace(
+        resampling.calibration(adjustment, residuals, table.names),
+        _past=learn_past(rows, rows_kept, adjustment, wanders) if past else None,
+        _usual_noise=learn_usual_noise(rows),
+        _sensors=sensors,
+    )
+
+
+def _named(which: Flags, names: tuple[str, ...] | None) -> list[str | int]:
+    return [names[j] if names else j for j in np.flatnonzero(which).tolist()]
+
+
+def _report_wandering(wanders: Flags, names: tuple[str, ...] | None) -> None:
+    if wandering := _named(wanders, names):
+        message = (
+            f"{len(wandering)} column(s) wander or count upward in the reference, so they have no "
+            f"level to keep to, and only an abrupt change will show in them: {wandering[:10]}; "
+            f"{ADVICE_IF_WANDERING}"
+        )
+        warn(TrendWarning(message))
 
 
 def _report_constants(is_constant: Flags, names: tuple[str, ...] | None) -> None:
     """Warn of the variables that have no scale, or refuse a reference that has no others."""
     if is_constant.all():
         raise ValueError("every column of reference is constant, so there is nothing to learn")
-    if constant := [names[j] if names else j for j in np.flatnonzero(is_constant).tolist()]:
+    if constant := _named(is_constant, names):
         message = (
             f"{len(constant)} column(s) are constant in the reference and will be ignored: "
             f"{constant[:10]}; to watch them, use a reference in which they vary"

@@ -14,6 +14,7 @@ from gsr._calibration.target import WINDOWS_PER_PATH, Target
 from gsr._calibration.widening import widen
 from gsr._noise.adjustment import Adjustment
 from gsr._noise.dependence import with_fewer_columns
+from gsr._scans.scanner import Scanner
 from gsr._types import Floats
 
 # With fewer alarms than the first among the paths, the thresholds would be mostly noise. With the
@@ -62,16 +63,21 @@ class Resampling:
         if scanner.distances_only:
             residuals = with_fewer_columns(residuals)
         longest_path = max(_LONGEST_PATH, WINDOWS_PER_PATH * scanner.windows[-1])
-        length = int(min(target.rows, len(residuals), longest_path))
+        run = target.arl or target.rows
+        length = int(min(run, len(residuals) - target.past, longest_path))
         simulate = partial(_shuffled_maxima, single_if_wide(residuals), adjustment, length, target)
-        shape = length, residuals.shape[1]
+        shape = target.past + length, residuals.shape[1]
         maxima = simulate_paths(simulate, self.paths, shape, self.rng, self.workers, self.progress)
+
+        maxima = maxima.reshape(self.paths, 2, len(scanner.windows), len(scanner.tests))
+        if target.past:
+            maxima = _as_statistics(maxima, scanner, *shape)
 
         order_matters = adjustment.lags > 0
         if order_matters:
-            in_true_order = adjustment.winsorise(residuals[-_PATHS_FOR_WIDENING * length :])
-            by_test = maxima.reshape(self.paths, 2, len(scanner.windows), len(scanner.tests))
-            maxima = widen(by_test, in_true_order, scanner, self.rng).reshape(self.paths, -1)
+            rows_kept = _PATHS_FOR_WIDENING * (target.past + length)
+            maxima = widen(maxima, adjustment.winsorise(residuals[-rows_kept:]), scanner, self.rng)
+        maxima = maxima.reshape(self.paths, -1)
         threshold_sets, relative_rates, error = thresholds_from_shuffles(maxima, length, target)
         return Calibration(
             **target.settings,
@@ -94,9 +100,30 @@ def _shuffled_maxima(
     count: int,
     rng: np.random.Generator,
 ) -> Floats:
-    """The `path_maxima` of `count` random draws of `length` residuals, winsorised like a stream."""
+    """The `path_maxima` of `count` random draws of residuals, winsorised like a stream.
+
+    Each draw is the target's past, and then `length` rows that are tested. With a past, the maxima
+    are those of the quotients.
+    """
+    scanner, drawn = target.scanner, target.past + length
     # A row drawn twice would make an edge of length 0, which shows in high dimensions.
-    orders = [rng.choice(len(residuals), length, replace=False) for _ in range(count)]
+    orders = [rng.choice(len(residuals), drawn, replace=False) for _ in range(count)]
     paths = adjustment.winsorise(residuals[np.array(orders)])
     late_rows = length - target.early_rows(length)
-    return path_maxima(target.scanner.statistics_along(paths), late_rows)
+    if target.past:
+        return path_maxima(scanner.quotients_along(paths, target.past), late_rows)
+    return path_maxima(scanner.statistics_along(paths), late_rows)
+
+
+def _as_statistics(quotients: Floats, scanner: Scanner, rows: int, dim: int) -> Floats:
+    """From the largest `quotients` (path, 2, window, test) to the largest statistics.
+
+    That holds after a past, where no part changes its length. It spares the other positions their
+    logarithms, which are dear.
+    """
+    statistics = np.empty_like(quotients)
+    for k, n in enumerate(scanner.windows):
+        by_test = quotients[:, :, k].reshape(-1, len(scanner.tests)).T  # (test, 2 × paths)
+        converted = scanner.statistics_from(by_test[..., None], n, rows, dim)
+        statistics[:, :, k] = converted[..., 0].T.reshape(len(quotients), 2, -1)
+    return statistics

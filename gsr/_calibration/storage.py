@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 PathLike = str | os.PathLike[str]
 Fields = dict[str, Any]

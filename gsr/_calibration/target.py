@@ -28,6 +28,8 @@ class Target:
     alpha: float
     horizon: int | None
     arl: float | None
+    past: int = 0
+    """How many rows of a reference precede each path. No length or row here counts them."""
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -52,14 +54,18 @@ class Target:
             return 1 / self.arl
         return _cumulative_hazard(self.alpha) / self.rows
 
+    def first_test(self, n: int) -> int:
+        """The rows of a path that must have come before window `n` is tested."""
+        return self.scanner.first_test(n, self.past) - self.past
+
     def early_rows(self, length: int) -> int:
         """The first rows of a path of `length` rows, after which alarms come at a steady rate.
 
         The longest window must fill, and then slide a quarter of its span. A short path gives that
         no more than a third of what is left, so that the rest can show the rate.
         """
-        span = self.scanner.span
-        return span + min(span // 4, (length - span) // 3)
+        filled = self.first_test(self.scanner.windows[-1])
+        return filled + min(self.scanner.span // 4, (length - filled) // 3)
 
     def relative_rate(self, early: float, whole: float, length: int) -> float:
         """The rate of false alarms over the rate wanted: thresholds are right if this is 1.
@@ -80,7 +86,8 @@ class Target:
         if hazard <= 0:
             return 0
         # A run that ends early is taken to end halfway. Any other has a geometric wait still to go.
-        early_part = early_rows - early * (early_rows - self.scanner.warm_up) / 2
+        warm_up = self.first_test(self.scanner.windows[0])
+        early_part = early_rows - early * (early_rows - warm_up) / 2
         late_part = (1 - early) / -math.expm1(-hazard)
         return self.arl / (early_part + late_part)
 

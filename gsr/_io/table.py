@@ -1,7 +1,7 @@
 """The door: whatever users pass becomes numbers here, once, or is refused with the reason."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from gsr._types import Floats
 
 # Squares are summed over many rows, so they need room within float64's 1e-308 to 1e308.
 SMALLEST, LARGEST = 1e-140, 1e140
+# Filling a gap with its last value would be simple, but a constant stretch is found as a change.
+_DROP = "drop the row, or the column if it has many gaps"
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,24 @@ def position_labels(count: int) -> tuple[str, ...]:
     return tuple(str(position) for position in range(count))
 
 
-def as_table(X: Any, name: str, least_rows: int) -> Table:
-    """`X` as a table of finite numbers, oldest row first. Messages call it `name`."""
-    return checked_table(frames.in_time_order(X, name), name, least_rows)
+def as_table(X: Any, name: str, least_rows: int, if_missing: str | None = _DROP) -> Table:
+    """`X` as a table of finite numbers, oldest row first. Messages call it `name`.
+
+    A NaN is refused with the advice `if_missing`, unless that is None.
+    """
+    return checked_table(frames.in_time_order(X, name), name, least_rows, if_missing=if_missing)
+
+
+def as_batch(rows: Any, dim: int) -> Table:
+    """The next rows of a stream of `dim` variables, which may be none, and may hold NaN."""
+    table = _unpack(frames.in_time_order(rows, "rows"), "rows")
+    shape = table.values.shape
+    if shape == (0,) or (len(shape) == 1 and dim == 1):
+        return Table(table.values.reshape(-1, dim), table.labels, table.columns, is_series=True)
+    if len(shape) != 2 or (shape[1] != dim and table.names is None):
+        advice = "; give a single row to update" if shape == (dim,) else ""
+        raise ValueError(f"rows must have shape (count, {dim}), got shape {shape}{advice}")
+    return table
 
 
 def as_stack(X: Any, name: str, least_rows: int, *, oldest_first: bool = False) -> Floats:
@@ -86,17 +103,21 @@ def as_one_row(row: Any, dim: int, names: tuple[str, ...]) -> Table:
     row = frames.as_row(row, names)
     unpacked = _unpack(row, "row")
     values = np.atleast_1d(unpacked.values)
+    if values.ndim == 2 and len(values) == 1:
+        values = values[0]
     if values.ndim > 1:
         raise ValueError(
             f"row must have shape ({dim},), got shape {values.shape}; "
-            "give update one row at a time, or use detect"
+            "give update one row at a time, or give the table to update_many"
         )
     # A row comes as a Series, whose labels name the variables.
     columns = None if unpacked.labels is None else tuple(map(str, unpacked.labels))
     return Table(values[None], columns=columns)
 
 
-def checked_table(X: Any, name: str, least_rows: int, *, replicates: bool = False) -> Table:
+def checked_table(
+    X: Any, name: str, least_rows: int, *, replicates: bool = False, if_missing: str | None = _DROP
+) -> Table:
     """From a pandas object or an array, in the order in which its rows stand."""
     table = _unpack(X, name)
     shape = table.values.shape
@@ -111,16 +132,24 @@ def checked_table(X: Any, name: str, least_rows: int, *, replicates: bool = Fals
             f"{name} needs at least {least_rows} rows, got {rows} "
             "(rows are time, columns are variables)"
         )
-    require_squarable(table, name)
+    require_squarable(table, name, if_missing)
     return table
 
 
-def require_squarable(table: Table, name: str, first_row: int = 0) -> None:
-    """Raise if any value is NaN, infinite or too large to square, or if all are too small."""
+def require_squarable(
+    table: Table, name: str, if_missing: str | None = _DROP, first_row: int = 0
+) -> None:
+    """Raise if any value is infinite or too large to square, or if all are too small.
+
+    Raise for NaN too, with the advice `if_missing`, unless that is None.
+    """
     if table.values.size == 0:
         return
     # A NaN anywhere makes both extremes NaN, which fails every comparison.
     largest = max(float(table.values.max()), -float(table.values.min()))
+    if math.isnan(largest) and if_missing is None:
+        values = np.where(np.isnan(table.values), 0, table.values)
+        return require_squarable(replace(table, values=values), name, first_row=first_row)
     if 0 < largest < SMALLEST:
         raise ValueError(f"{name} is too small to square (at most {largest:g}); rescale it")
     if largest <= LARGEST:
@@ -132,8 +161,9 @@ def require_squarable(table: Table, name: str, first_row: int = 0) -> None:
     place = table.place(position, first_row)
     if math.isfinite(value):
         raise ValueError(f"{name} holds {value:g} at {place}, too large to square; rescale it")
-    shown = "NaN" if math.isnan(value) else f"{value} (infinity)"
-    raise ValueError(f"{name} holds {shown} at {place}; fill in the value or drop the row")
+    if math.isnan(value):
+        raise ValueError(f"{name} holds NaN at {place}; {if_missing}")
+    raise ValueError(f"{name} holds {value} (infinity) at {place}; correct it, or drop the row")
 
 
 def _unpack(X: Any, name: str) -> Table:

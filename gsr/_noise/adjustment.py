@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gsr._noise.autoregression import shorter_filters
 from gsr._noise.factors import join_factors, split_factors
 from gsr._noise.jumps import classify_jump
 from gsr._noise.winsorising import Winsorising
@@ -33,6 +34,10 @@ class Adjustment:
     winsorising: Winsorising = Winsorising()
     jump_factor: float | None = None
     """A move so many times the usual one may be a jump. With None, no jump is spared."""
+    seam: int | None = None
+    """If the rows begin with the reference's, how many do. Nothing is predicted across a seam."""
+    optimism: float = 1
+    """New rows have so many times the errors of the reference's own, which are scaled to match."""
 
     @property
     def lags(self) -> int:
@@ -57,15 +62,30 @@ class Adjustment:
     def standardise(self, rows: Floats) -> Floats:
         return (rows - self.centre) * self.weights
 
-    def whiten(self, rows: Floats) -> Floats:
-        """The errors of prediction (length − lags, d), each series scaled to variance 1."""
+    def filters_at(self, row: int) -> Floats:
+        """The filters that predict this row: shorter ones, if the seam is near behind it."""
+        if self.seam is not None and 0 <= row - self.seam < self.lags:
+            return shorter_filters(self.filters)[row - self.seam]
+        return self.filters
+
+    def errors(self, rows: Floats) -> Floats:
+        """The errors of prediction (length − lags, d + k) of the series, each of variance 1."""
         series = split_factors(self.standardise(rows), self.factors)
         count = max(0, len(rows) - self.lags)
         errors = self.filters[self.lags] * series[:count]
         for lag in reversed(range(self.lags)):
             first = self.lags - lag
             errors += self.filters[lag] * series[first : first + count]
-        return join_factors(errors, self.factors)
+        if self.seam is not None:
+            errors[: max(0, self.seam - self.lags)] *= self.optimism
+            for row in range(max(self.seam, self.lags), min(self.seam + self.lags, len(rows))):
+                newest_first = series[self.seam : row + 1][::-1]
+                errors[row - self.lags] = (self.filters_at(row) * newest_first).sum(axis=0)
+        return errors
+
+    def whiten(self, rows: Floats) -> Floats:
+        """The `errors`, with the factors put back along their directions: (length − lags, d)."""
+        return join_factors(self.errors(rows), self.factors)
 
     def winsorise(self, whitened: Floats) -> Floats:
         return self.winsorising.apply(whitened)
@@ -97,7 +117,8 @@ class Adjustment:
     def jump_kind(self, rows: Floats) -> Kind | None:
         """The kind of change if the last but one of these raw `rows` began a jump, or None."""
         block = self.winsorising.block
-        if not self.jump_factor or len(rows) <= block:
+        after_a_pause = len(rows) - 2 == self.seam  # Slow rows may have gone anywhere meanwhile.
+        if not self.jump_factor or len(rows) <= block or after_a_pause:
             return None
         moves = self.moves(rows[-block - 1 :])
         before_and_after = np.array([rows[-3], rows[-1]])

@@ -18,6 +18,8 @@ def common_factors(standard: Floats) -> Floats:
     """
     m = len(standard)
     varying = np.count_nonzero(standard.any(axis=0))
+    if varying == 0:
+        return np.empty((standard.shape[1], 0))
     edge = (np.sqrt(m) + np.sqrt(varying)) ** 2
     _, singular_values, directions = np.linalg.svd(standard, full_matrices=False)
     clear = int(np.count_nonzero(singular_values**2 > _EDGE_MARGIN * edge))
@@ -30,7 +32,8 @@ def leading_directions(standard: Floats, count: int) -> Floats:
     if count == 0:
         return np.empty((standard.shape[1], 0))
     directions = np.linalg.svd(standard, full_matrices=False).Vh
-    return directions[:count].T.copy()
+    # A constant has no part in a factor, not even by rounding.
+    return (directions[:count] * standard.any(axis=0)).T.copy()
 
 
 def split_factors(rows: Floats, factors: Floats) -> Floats:

@@ -22,9 +22,7 @@ _ADVICE = {
     "long, quiet reference. A change also looks like dependence: if these rows may hold one, "
     "diagnose a stretch without it, or search them with gsr.detect(X).",
 }
-_ADVICE_IF_WANDERING = (
-    " The values wander: for prices or totals, take log returns or differences first."
-)
+ADVICE_IF_WANDERING = "for prices or totals, take log returns or differences first"
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -103,7 +101,7 @@ class Diagnosis:
     def _advice(self) -> str:
         advice = _ADVICE[self.recommended]
         if self.autocorrelation > _WANDERING_AUTOCORRELATION:
-            advice += _ADVICE_IF_WANDERING
+            advice += f" The values wander: {ADVICE_IF_WANDERING}."
         return advice
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gsr._noise.adjustment import Adjustment
-from gsr._noise.autoregression import burg, lags_needed
+from gsr._noise.autoregression import burg, lags_needed, wanders
 from gsr._noise.factors import common_factors, leading_directions, split_factors
 from gsr._noise.jumps import learn_jump_factor
 from gsr._noise.winsorising import Winsorising
@@ -36,28 +36,32 @@ _NEGLIGIBLE_Z = 3
 
 def learn_scales(rows: Floats, block: int) -> tuple[Adjustment, Floats]:
     """Standardise and winsorise only, which ignores the order of the rows."""
-    adjustment = _fit(without_glitches(rows), factors=0, lags=0)
+    adjustment = _fit(without_glitches(rows))
     residuals = adjustment.whiten(rows)
     return _with_ball(adjustment, residuals, block), residuals
 
 
-def learn_dynamics(rows: Floats, block: int, *, factors: bool) -> tuple[Adjustment, Floats]:
-    """Allow for serial dependence too, and if asked for common `factors`.
+def learn_dynamics(rows: Floats, block: int, in_factors: Flags) -> tuple[Adjustment, Floats]:
+    """Allow for serial dependence too, and for common factors among the variables `in_factors`.
 
     A model flatters the rows that it was fitted to. So the residuals are cross-fitted: each half of
     the rows is whitened by a model of the other half, as new rows would be.
     """
     clean = without_glitches(rows)
-    standard = _fit(clean, factors=0, lags=0).standardise(clean)
-    directions = common_factors(standard) if factors else np.empty((rows.shape[1], 0))
+    standard = _fit(clean).standardise(clean)
+    directions = common_factors(standard * in_factors)
     factor_count = directions.shape[1]
     lags = lags_needed(split_factors(standard, directions))
-    adjustment = _fit(clean, factor_count, lags)
+    adjustment = _fit(clean, lags, factor_count, in_factors)
 
     half = len(rows) // 2
     # One centre for both halves, or their residuals would have a step between them.
-    early_model = replace(_fit(clean[:half], factor_count, lags), centre=adjustment.centre)
-    late_model = replace(_fit(clean[half:], factor_count, lags), centre=adjustment.centre)
+    early_model = replace(
+        _fit(clean[:half], lags, factor_count, in_factors), centre=adjustment.centre
+    )
+    late_model = replace(
+        _fit(clean[half:], lags, factor_count, in_factors), centre=adjustment.centre
+    )
     residuals = np.vstack([late_model.whiten(rows[:half]), early_model.whiten(rows[half - lags :])])
     return _with_ball(adjustment, residuals, block), residuals
 
@@ -97,6 +101,12 @@ def for_short_parts(
     return replace(adjustment, winsorising=winsorising, jump_factor=jump_factor), residuals
 
 
+def wandering_variables(rows: Floats) -> Flags:
+    """Whether each variable `wanders`, as a price or a running total does."""
+    clean = without_glitches(rows)
+    return wanders(_fit(clean).standardise(clean))
+
+
 def repeats(rows: Floats) -> Flags:
     """Whether each row after the first equals the row before."""
     return np.all(rows[1:] == rows[:-1], axis=1)
@@ -110,14 +120,16 @@ def without_glitches(rows: Floats) -> Floats:
     return rows.clip(low - margin, high + margin)
 
 
-def _fit(rows: Floats, factors: int, lags: int) -> Adjustment:
-    """Fit the scales, so many `factors`, and autoregressions of so many `lags`."""
+def _fit(
+    rows: Floats, lags: int = 0, factors: int = 0, in_factors: Flags | bool = True
+) -> Adjustment:
+    """Fit the scales, autoregressions of so many `lags`, and so many `factors`."""
     offsets = rows - rows[0]  # exactly 0 in a constant column
     mean_offset = offsets.mean(axis=0)
     sd = offsets.std(axis=0)
     weights = np.divide(1, sd, out=np.zeros_like(sd), where=sd > 0)
     standard = (offsets - mean_offset) * weights
-    directions = leading_directions(standard, factors)
+    directions = leading_directions(standard * in_factors, factors)
     filters, variances = burg(split_factors(standard, directions), lags)
     filters /= np.sqrt(variances[-1])  # Errors of size 1 are what shrinks a loud factor.
     return Adjustment(rows[0] + mean_offset, weights, directions, filters)

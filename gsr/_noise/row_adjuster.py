@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,16 +13,35 @@ from gsr._types import Floats
 
 
 class RowAdjuster:
-    """It keeps just the past that the next row needs."""
+    """It keeps just the past that the next row needs, beginning with `rows` (count, d).
 
-    def __init__(self, adjustment: Adjustment) -> None:
-        self._adjustment = adjustment
+    Any seam must lie more than `lags` rows before their end.
+    """
+
+    def __init__(self, adjustment: Adjustment, rows: Floats) -> None:
+        self._adjustment = replace(adjustment, seam=None)
         self._filters = list(adjustment.filters[::-1])  # oldest lag first
-        self._series: deque[Floats] = deque(maxlen=adjustment.lags + 1)
-        self._raw_rows: deque[Floats] = deque(maxlen=adjustment.winsorising.block + 1)
-        self._block: list[Floats] = []  # the whitened rows of the block under way
+        series = split_factors(adjustment.standardise(rows), adjustment.factors)
+        self._series = deque(series[-adjustment.lags - 1 :], maxlen=adjustment.lags + 1)
+        winsorising = adjustment.winsorising
+        self._raw_rows = deque(rows[-winsorising.block - 1 :], maxlen=winsorising.block + 1)
+
+        whitened = adjustment.whiten(rows)
+        in_whole_blocks = len(whitened) - len(whitened) % winsorising.block
+        self._block = list(whitened[in_whole_blocks:])  # the whitened rows of the block under way
         self._bounds: Bounds | None = None  # from the block before
         self._possible_jump: Floats | None = None  # the last whitened row, if it was pulled in
+        if in_whole_blocks:
+            last_block = whitened[in_whole_blocks - winsorising.block : in_whole_blocks]
+            self._bounds = winsorising.bounds(last_block).select(0)
+        may_be_a_jump = adjustment.jump_factor and len(whitened) > winsorising.block
+        if may_be_a_jump and (adjustment.winsorise(whitened)[-1] != whitened[-1]).any():
+            self._possible_jump = whitened[-1]
+
+    @property
+    def holds_back(self) -> bool:
+        """Whether the first block is incomplete, so that none of the rows so far is ready."""
+        return self._bounds is None
 
     def push(self, row: Floats) -> Iterable[Floats]:
         """Take a row (d,), and return the adjusted rows that are now ready.

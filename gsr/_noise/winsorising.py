@@ -135,5 +135,6 @@ def _pull_in_place(blocks: Floats, bounds: Bounds) -> None:
 def _median(values: Floats) -> Floats:
     """Along the last axis, which is kept. Sorting a short one is quicker than `np.median`."""
     m = values.shape[-1]
-    ordered = np.sort(values)
+    ordered = values.copy()  # with the last axis contiguous, unlike the copy that `np.sort` makes
+    ordered.sort()
     return (ordered[..., (m - 1) // 2, None] + ordered[..., m // 2, None]) / 2

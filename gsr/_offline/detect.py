@@ -15,6 +15,7 @@ from gsr._calibration.windows import default_windows
 from gsr._io.table import Table, as_table
 from gsr._offline.segment import SHORTEST_SEGMENT, segment
 from gsr._online.blocks import scan_table
+from gsr._online.detector import Missing, as_missing, scan_with_gaps
 from gsr._report.change import Change
 from gsr._report.detection import Detection, Settings
 from gsr._report.summary import summarise
@@ -33,6 +34,7 @@ def detect(
     windows: int | Iterable[int] | None = None,
     alpha: float | None = None,
     n_changes: int | None = None,
+    missing: Missing = "error",
     rng: Seed = None,
     progress: bool | None = None,
 ) -> Detection:
@@ -67,6 +69,8 @@ def detect(
         The probability of any false alarm in the whole of `X`: at least 0.001, by default 0.05.
     n_changes : int, optional
         Report the best so many changes, significant or not. Not with a calibration.
+    missing : "error" or "impute"
+        As in :class:`Detector`. Only with a calibration.
     rng : int or numpy.random.Generator, optional
         For the shuffles. They decide whether a doubtful table has changes, never where.
     progress : bool, optional
@@ -87,7 +91,13 @@ def detect(
     [[0, 120], [120, 200]]
     """
     settings: Settings
+    imputes = as_missing(missing) == "impute"
     if calibration is None:
+        if imputes:
+            raise ValueError(
+                'missing="impute" needs a calibration; to search a table on its own, '
+                "drop the rows that have gaps"
+            )
         halves = None if windows is None else as_windows(windows)
         table = as_table(X, "X", 2 * halves[-1] if halves else _FEWEST_ROWS)
         alpha = _DEFAULT_ALPHA if alpha is None else alpha
@@ -95,8 +105,11 @@ def detect(
     else:
         settings = as_calibration(calibration)
         _require_agreement(calibration, windows, alpha, n_changes)
-        table = as_table(X, "X", calibration.scanner.warm_up)
-        changes = list(scan_table(table, calibration))
+        scanner = calibration.scanner
+        least_rows = scanner.windows[0] if calibration.past else scanner.warm_up
+        table = as_table(X, "X", least_rows, None if imputes else 'pass missing="impute"')
+        scan = scan_with_gaps if imputes else scan_table
+        changes = list(scan(table, calibration))
 
     if (labels := table.labels) is not None:
         changes = [

@@ -10,6 +10,8 @@ import numpy as np
 
 from gsr._calibration.calibration import Calibration
 from gsr._online.locate import Estimate, best_split
+from gsr._online.regime import Recent
+from gsr._online.sensor_alarm import sensor_alarm
 from gsr._report.change import Change
 from gsr._report.measure import measure
 from gsr._scans.running import between_squares
@@ -23,76 +25,108 @@ Variables = slice | list[int]
 
 
 def decide(
-    calibration: Calibration,
-    rows: Floats,
-    row_number: int,
-    names: Sequence[str] | None,
-    may_wait: bool = True,
+    calibration: Calibration, recent: Recent, names: Sequence[str] | None, may_wait: bool = True
 ) -> Change | None:
-    """Report a change if the last of `rows`, the stream's row `row_number`, raises an alarm.
+    """Report a change if the last of the `recent` rows raises an alarm.
 
-    `rows` are raw, and begin at the calibration's `first_row_needed`. A row or two may not show
-    whether the mean or the variance changed, so an alarm `may_wait` for the next rows.
+    A row or two may not show whether the mean or the variance changed, so an alarm `may_wait` for
+    the next rows.
     """
-    scanner, adjustment = calibration.scanner, calibration.adjustment
-    adjusted = adjustment.adjust(rows)
-    crossings, waited = _oldest_crossings(calibration, adjusted)
+    variable_names = names or range(calibration.dim)
+    adjusted = recent.adjustment.adjust(recent.rows)
+    crossings, waited = _oldest_crossings(calibration, recent, adjusted)
     if not crossings:
-        return None
+        return sensor_alarm(calibration, recent, variable_names)
 
     # The change is placed among the scan's latest rows, within the widest window that crossed.
-    recent = adjusted[-scanner.span :]
-    count = len(recent)
+    scanner, widest = calibration.scanner, crossings[-1].window
+    rows_searched = waited + scanner.rows_needed(widest) - 1
+    rows_used = scanner.span
+    if not calibration.legacy_rules:
+        rows_searched += _rows_hidden(recent, rows_searched)
+        rows_used = max(rows_used, rows_searched + scanner.warm_up // 2)
+    window = adjusted[-rows_used:]
+    count = len(window)
+    first_row = recent.last + 1 - count
     rows_at_crossing = count - waited
-    widest = crossings[-1].window
-    earliest = max(2, rows_at_crossing - scanner.rows_needed(widest) + 1)
+    earliest = max(2, count - rows_searched, -first_row)
     variables: Variables = slice(None)
     if all(crossing.test == SPARSE for crossing in crossings):
         # The noise of the other variables would drown the one that moved.
         left_length = np.array([rows_at_crossing - widest])
-        variables = [int(between_squares(recent, left_length).argmax())]
-    estimate, to_measure = _locate(calibration, rows, count, earliest, variables)
+        variables = [int(between_squares(window, left_length).argmax())]
+    estimate, to_measure = _locate(calibration, recent, count, earliest, variables)
 
     rows_after_change = count - estimate.split - 1
     has_waited_enough = max(waited, rows_after_change) >= scanner.longest_wait
     if may_wait and not has_waited_enough and estimate.margin < _CLEAR_MARGIN:
         return None
 
-    first_row = row_number + 1 - count
     first_crossing = crossings[0]
     before, after = to_measure[: estimate.split], to_measure[estimate.split :]
     return Change(
         index=first_row + estimate.split,
         kind=estimate.kind,
-        detected_at=row_number,
+        detected_at=recent.last,
         p_value=min(calibration.p_value(crossing) for crossing in crossings),
         window=first_crossing.window,
         statistic=scanner.tests[first_crossing.test],
         value=float(first_crossing.value),
         threshold=float(first_crossing.threshold),
-        interval=(first_row + earliest, row_number),
-        **measure(before, after, estimate.kind, names or range(calibration.dim)),
+        interval=(first_row + earliest, recent.last),
+        **measure(before, after, estimate.kind, variable_names),
     )
 
 
-def _oldest_crossings(calibration: Calibration, adjusted: Floats) -> tuple[list[Crossing], int]:
+def _rows_hidden(recent: Recent, rows_searched: int) -> int:
+    """The length of the run of winsorised rows that leads up to the newest `rows_searched`.
+
+    Winsorising may have hidden the change for so long.
+    """
+    whitened = recent.adjustment.whiten(recent.rows)
+    pulled_in = (recent.adjustment.winsorise(whitened) != whitened).any(axis=1)
+    newest_first = np.append(pulled_in[:-rows_searched][::-1], False)
+    return int(newest_first.argmin())
+
+
+def _oldest_crossings(
+    calibration: Calibration, recent: Recent, adjusted: Floats
+) -> tuple[list[Crossing], int]:
     """The crossings at the oldest row whose alarm may still be waiting, and how long it has."""
+    mended = None
     for waited in range(calibration.scanner.longest_wait, -1, -1):
-        rows_then = max(0, len(adjusted) - waited)
-        if crossings := list(calibration.crossings(adjusted[:rows_then])):
+        crossings = _crossings(calibration, recent, adjusted, waited)
+        if crossings and not calibration.legacy_rules:
+            # A glitch is winsorised, but so is its echo in the next errors of prediction, and
+            # together they can cross. So a test must also cross without it.
+            if mended is None:
+                mended = recent.adjustment.adjust(recent.adjustment.without_spikes(recent.rows))
+            if not _crossings(calibration, recent, mended, waited):
+                continue
+        if crossings:
             return crossings, waited
     return [], 0
 
 
+def _crossings(
+    calibration: Calibration, recent: Recent, adjusted: Floats, rows_ago: int
+) -> list[Crossing]:
+    """Those of so many `rows_ago`. The reference holds no change, so none may reach into it."""
+    rows_then = max(0, len(adjusted) - rows_ago)
+    stream_rows = recent.last + 1 - rows_ago
+    crossings = calibration.crossings(adjusted[:rows_then], recent.some_frozen)
+    return [crossing for crossing in crossings if crossing.window <= stream_rows]
+
+
 def _locate(
-    calibration: Calibration, rows: Floats, count: int, earliest: int, variables: Variables
+    calibration: Calibration, recent: Recent, count: int, earliest: int, variables: Variables
 ) -> tuple[Estimate, Floats]:
     """Place the change among the last `count` rows, from split `earliest` on, by these `variables`.
 
     Also return those rows in the form in which its size is measured: standardised for a shift, and
     whitened for a change of variance.
     """
-    adjustment = calibration.adjustment
+    adjustment, rows = recent.adjustment, recent.rows
     if kind := adjustment.jump_kind(rows):  # A jump tells its own place: the last row but one.
         return Estimate(count - 2, kind, np.inf), adjustment.standardise(rows[-count:])
 
@@ -107,7 +141,27 @@ def _locate(
         adjusted, standard[:, variables], estimate.split, adjustment.lags
     ):
         estimate = Estimate(estimate.split, "mean", estimate.margin)
+    if estimate.kind != "mean" and not calibration.legacy_rules:
+        estimate = _on_second_look(estimate, standard[:, variables], earliest, adjustment.lags)
     return estimate, standard if estimate.kind == "mean" else whitened[-count:]
+
+
+def _on_second_look(estimate: Estimate, standard: Floats, earliest: int, lags: int) -> Estimate:
+    """Correct a change of variance by the `standard` rows, which show what whitening blurs."""
+    if estimate.kind == "var_down":  # The old noise echoes in the next `lags` errors of prediction.
+        plain = best_split(standard, earliest)
+        if plain.kind == "var_down" and 0 < estimate.split - plain.split <= lags:
+            estimate = estimate._replace(split=plain.split)
+
+    # A variable that mostly rests at its bound, as rare counts do at 0, has its variance from its
+    # mean. What changed is how often it leaves the bound.
+    before, after = np.split(standard, [estimate.split])
+    quiet, loud = (before, after) if estimate.kind == "var_up" else (after, before)
+    leader = (loud.var(axis=0) - quiet.var(axis=0)).argmax()
+    values = standard[:, leader]
+    if values.min() < values.max() and np.median(quiet[:, leader]) in (values.min(), values.max()):
+        return Estimate(estimate.split, "mean", np.inf)
+    return estimate
 
 
 def _is_settling_shift(adjusted: Floats, standard: Floats, split: int, lags: int) -> bool:

@@ -9,6 +9,19 @@ from gsr._warnings import DataWarning, warn
 _AS_THEY_STAND = slice(None)
 
 
+def match_table(
+    calibration: Calibration, table: Table
+) -> tuple[list[int] | slice, tuple[str, ...] | None]:
+    """The `column_order` of a whole table, and the names for its reports."""
+    order = column_order(calibration, table)
+    if table.values.shape[1] != calibration.dim:
+        raise ValueError(
+            f"X must have the calibration's {calibration.dim} columns, "
+            f"got shape {table.values.shape}"
+        )
+    return order, calibration.columns or table.names
+
+
 def column_order(calibration: Calibration, table: Table) -> list[int] | slice:
     """Where in `table` each of the calibration's variables is: by label if both have labels."""
     wanted, given = calibration.columns, table.columns

@@ -1,26 +1,35 @@
 """Watch a stream, one row at a time."""
 
-from typing import Any
+import copy
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gsr._calibration import storage
 from gsr._calibration.calibration import Calibration, as_calibration, from_fields, to_fields
-from gsr._io.table import LARGEST, SMALLEST, Table, as_one_row, require_squarable
+from gsr._io.table import LARGEST, SMALLEST, Table, as_batch, as_one_row, require_squarable
 from gsr._online.alarm import decide
-from gsr._online.columns import column_order
+from gsr._online.blocks import warn_if_waiting
+from gsr._online.columns import column_order, match_table
+from gsr._online.imputation import held, imputed_row, imputed_start, is_too_long_a_dropout
 from gsr._online.lookout import Lookout
+from gsr._online.regime import Recent, Regime
 from gsr._report.change import Change
 from gsr._types import Floats
+
+Missing = Literal["error", "impute"]
+Names = tuple[str, ...] | None
 
 
 class Detector:
     """Scan a live stream, with O(d) work for each row and window, in constant memory.
 
-    After an alarm the detector forgets the past, so one change gives one report. Each window
-    resumes once it has refilled, after twice its half-width in rows. A multiscale scan resumes
-    after 16 rows, and may hold an alarm for up to 4 to tell a shift from a change of variance.
+    A learnt scan starts with its reference behind it, so a change can lie at row 0. After an alarm
+    the detector forgets the past, and measures each variable's noise anew. So one change gives one
+    report. Each window resumes once it has refilled, after twice its half-width in rows. A
+    multiscale scan resumes after 16 rows, and may hold an alarm for up to 4 to tell a shift from a
+    change of variance.
 
     Constant columns are left out of the count of variables. A constant stretch raises one alarm
     as it begins and one as it ends.
@@ -29,6 +38,10 @@ class Detector:
     ----------
     calibration : Calibration
         From :func:`calibrate` or :func:`calibrate_on`.
+    missing : "error" or "impute"
+        What a NaN does. With "impute", the cell is predicted from the rows before it and given
+        some of their noise, by a rule that needs no seed. Whole rows may be missing too. A row
+        with a gap takes about ten times as long.
 
     Examples
     --------
@@ -40,31 +53,36 @@ class Detector:
     [(60, 'mean')]
     """
 
-    def __init__(self, calibration: Calibration) -> None:
+    def __init__(self, calibration: Calibration, *, missing: Missing = "error") -> None:
         self._calibration = as_calibration(calibration)
+        self._imputes = as_missing(missing) == "impute"
         # The state is the recent rows and the position. The lookout can be rebuilt from those.
-        # Row k lies at k modulo the ring's length. One place is spare, so that an update which is
+        # Row k lies at k modulo a ring's length. One place is spare, so that an update which is
         # interrupted has overwritten nothing that is needed.
-        self._ring: list[Any] = [None] * (calibration.most_rows_needed() + 1)
-        self._position = 0, 0  # the first row since the last alarm, and the next row
+        length = calibration.rows_examined + calibration.adjustment.lookback + 1
+        self._rows: list[Any] = [None] * length
+        self._position = Regime.first(calibration), 0  # and the number of the next row
+        _store(self._rows, self._position[0].start, calibration.past_rows)
+        self._readings = list(self._rows)  # the rows as they came, before any were imputed
         self._lookout: Lookout | None = None
 
     def __copy__(self) -> "Detector":
         """A detector that goes on independently. Stored rows never change, so they are shared."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))
-        twin._ring = list(self._ring)
+        twin._rows, twin._readings = list(self._rows), list(self._readings)
         twin._lookout = None
         return twin
 
     def __repr__(self) -> str:
         c = self._calibration
-        start, seen = self._position
+        regime, seen = self._position
         target = f"arl={c.arl:g}" if c.arl else f"alpha={c.alpha:g}, horizon={c.horizon}"
-        last_alarm = f"row {start - 1}" if start else "none"
+        event = "last alarm or long dropout" if self._imputes else "last alarm"
+        when = f"row {regime.start - 1}" if regime.start > 0 else "none"
         return (
             f"<Detector: dim={c.dim}, scan={c.scan!r}, windows={c.windows}, {target}, "
-            f"rows_seen={seen}, last alarm: {last_alarm}>"
+            f"rows_seen={seen}, {event}: {when}>"
         )
 
     @property
@@ -88,33 +106,49 @@ class Detector:
         Raises
         ------
         ValueError
-            For NaN, infinity or a wrong shape. The detector is then as it was, and likewise
-            after an interrupt.
+            For infinity, a wrong shape, or a NaN that is not to be imputed. The detector is then
+            as it was, and likewise after an interrupt.
         """
-        values, names = self._as_values(row)
-        self._require_squarable(values, names)
-        start, seen = self._position
-        try:
-            if self._lookout is None:
-                self._lookout = Lookout(self._calibration, self._rows(start, seen))
-            self._ring[seen % len(self._ring)] = values
-            change = None
-            if self._lookout.push(values):
-                change = decide(self._calibration, self._rows(start, seen + 1), seen, names)
-            if change:
-                self._position = seen + 1, seen + 1  # Forget the past.
-                self._lookout = None
-            else:
-                self._position = start, seen + 1
-            return change
-        except BaseException:  # such as Ctrl-C: the caller has no answer, so the row never came
-            self._position, self._lookout = (start, seen), None
-            raise
+        return self._accept(*self._as_values(row))
+
+    def update_many(self, rows: ArrayLike) -> list[Change]:
+        """Take a batch of rows, and return the changes that :meth:`update` would, one by one.
+
+        Parameters
+        ----------
+        rows : array or DataFrame of shape (count, d)
+            There may be none. Positions count from the start of the stream, not of the batch.
+
+        Raises
+        ------
+        ValueError
+            As in :meth:`update`. None of the batch is then taken.
+
+        Examples
+        --------
+        >>> import gsr
+        >>> X = np.random.default_rng(0).standard_normal((100, 10))
+        >>> X[60:] += 2
+        >>> detector = Detector(gsr.calibrate(10, [10, 20], arl=100_000, rng=0))
+        >>> [[change.index for change in detector.update_many(batch)] for batch in np.split(X, 4)]
+        [[], [], [60], []]
+        """
+        table = as_batch(rows, self._calibration.dim)
+        # A twin takes the rows, so that an error half way leaves this detector as it was.
+        twin = copy.copy(self)
+        twin._lookout, self._lookout = self._lookout, None
+        changes = twin._accept_all(table)
+        vars(self).update(vars(twin))
+        return changes
 
     def save(self, path: storage.PathLike) -> None:
         """Write the calibration and the state to a file, which is replaced whole or not at all."""
-        start, seen = self._position
-        state = {"rows": self._rows(start, seen), "rows_seen": seen, "start": start}
+        regime, seen = self._position
+        first = regime.first_row_needed(seen - 1)
+        state = {"rows_seen": seen, "start": regime.start, "noise_rows": regime.noise_rows}
+        state["rows"] = self._between(self._rows, first, seen)
+        if self._imputes:
+            state["readings"] = self._between(self._readings, first, seen)
         storage.save(path, "Detector", to_fields(self._calibration) | state)
 
     @staticmethod
@@ -122,13 +156,85 @@ class Detector:
         """Read a saved detector, which goes on exactly as the original would."""
         return storage.load(path, "Detector", _restored)
 
-    def _rows(self, start: int, seen: int) -> Floats:
-        """The rows (count, d) that a decision needs, once `seen` rows have come."""
-        needed = _row_numbers(self._calibration, start, seen)
-        rows = [self._ring[number % len(self._ring)] for number in needed]
+    def _accept_all(self, table: Table) -> list[Change]:
+        order, names = match_table(self._calibration, table)
+        changes = [self._accept(row[order].astype(float), names) for row in table.values]
+        return [change for change in changes if change]
+
+    def _accept(self, reading: Floats, names: Names) -> Change | None:
+        """Take a row (d,) that nobody else holds, and whose variables are in order."""
+        self._require_squarable(reading, names)
+        regime, seen = before = self._position
+        try:
+            place = seen % len(self._rows)
+            self._rows[place] = self._readings[place] = reading
+            if self._imputes and not self._impute(regime, seen):
+                self._position, self._lookout = (
+                    (Regime(self._calibration, seen + 1), seen + 1),
+                    None,
+                )
+                return None
+            if regime.next_measurement(seen) == seen:
+                regime = regime.measured_on(self._between(self._rows, regime.start, seen + 1))
+                self._lookout = None
+
+            change = self._decide(regime, seen, names)
+            if change:
+                regime, self._lookout = (
+                    Regime(self._calibration, seen + 1),
+                    None,
+                )  # Forget the past.
+            self._position = regime, seen + 1
+            return change
+        except BaseException:  # such as Ctrl-C: the caller has no answer, so the row never came
+            self._position, self._lookout = before, None
+            raise
+
+    def _decide(self, regime: Regime, row: int, names: Names) -> Change | None:
+        """Decide the newest row, unless the lookout rules an alarm out."""
+        calibration, place = self._calibration, row % len(self._rows)
+        if self._lookout:
+            if not self._lookout.push(self._rows[place], self._readings[place]):
+                return None
+            return decide(calibration, self._recent(regime, row), names)
+        if row + 1 - regime.start < calibration.scanner.warm_up + calibration.adjustment.lags:
+            return None  # No test is made yet.
+        recent = self._recent(regime, row)
+        if row > calibration.adjustment.lags:  # A lookout knows nothing of the seam.
+            self._lookout = Lookout(calibration, recent)
+        return decide(calibration, recent, names)
+
+    def _impute(self, regime: Regime, row: int) -> bool:
+        """Fill the gaps of the newest row. Return False if the scan must start afresh instead."""
+        count = row + 1 - regime.start
+        first = regime.first_row_needed(row)
+        readings = self._between(self._readings, first, row + 1)
+        if is_too_long_a_dropout(readings, count):
+            return False
+        first_tested = self._calibration.scanner.warm_up + self._calibration.adjustment.lags
+        if regime.start < 0 or count > first_tested:
+            rows = self._between(self._rows, first, row + 1)
+            rows[-1] = np.where(np.isnan(rows[-1]), rows[-2], rows[-1])
+            _store(self._rows, row, imputed_row(regime.recent(rows, first, readings))[None])
+        elif np.isnan(readings).any():
+            rows = held(readings)  # These stand in until the first test.
+            if count == first_tested:
+                rows = imputed_start(regime.recent(rows, first, readings))
+            _store(self._rows, first, rows)
+        return True
+
+    def _recent(self, regime: Regime, row: int) -> Recent:
+        first = regime.first_row_needed(row)
+        rows = self._between(self._rows, first, row + 1)
+        readings = self._between(self._readings, first, row + 1) if self._imputes else rows
+        return regime.recent(rows, first, readings)
+
+    def _between(self, ring: list[Any], first: int, stop: int) -> Floats:
+        """The rows (count, d) with these numbers."""
+        rows = [ring[number % len(ring)] for number in range(first, stop)]
         return np.array(rows).reshape(len(rows), self._calibration.dim)
 
-    def _as_values(self, row: Any) -> tuple[Floats, tuple[str, ...] | None]:
+    def _as_values(self, row: Any) -> tuple[Floats, Names]:
         """A float64 copy of the row in the calibration's order, and its variables' names."""
         dim, names = self._calibration.dim, self._calibration.columns
         if type(row) is np.ndarray and row.shape == (dim,) and row.dtype.kind == "f":
@@ -140,32 +246,53 @@ class Detector:
             raise ValueError(f"row must have shape ({dim},), got shape {values.shape}")
         return values[order].astype(float), names or table.names
 
-    def _require_squarable(self, values: Floats, names: tuple[str, ...] | None) -> None:
+    def _require_squarable(self, values: Floats, names: Names) -> None:
         """Refuse what :func:`detect` would, at the cost of one product for an ordinary row."""
         squared_length = np.vdot(values, values)
-        start, seen = self._position
+        regime, seen = self._position
         if not squared_length <= LARGEST**2:  # NaN fails this too.
-            require_squarable(Table(values[None], columns=names), "the stream", first_row=seen)
-        elif squared_length < SMALLEST**2 and start == 0 and values.any():
+            row = Table(values[None], columns=names)
+            if_missing = None if self._imputes else 'make the Detector with missing="impute"'
+            require_squarable(row, "the stream", if_missing, first_row=seen)
+        elif squared_length < SMALLEST**2 and regime.start <= 0 and values.any():
             # One tiny row is as good as 0. It is a stream of nothing else that cannot be judged.
-            rows = np.vstack([self._rows(start, seen), values])
-            require_squarable(Table(rows), "the stream")
+            earlier = self._between(self._rows, regime.first_row_needed(seen - 1), seen)
+            require_squarable(Table(np.vstack([earlier, values])), "the stream")
 
 
-def _row_numbers(calibration: Calibration, start: int, seen: int) -> range:
-    """The rows that the latest decision depends on, in a scan that began at `start`."""
-    return range(calibration.first_row_needed(start, seen - 1), seen)
+def scan_with_gaps(table: Table, calibration: Calibration) -> list[Change]:
+    """The changes in a `table` that may hold NaN. Each gap is filled from the rows before it."""
+    detector = Detector(calibration, missing="impute")
+    changes = detector._accept_all(table)
+    regime, seen = detector._position
+    if regime.start < seen:
+        warn_if_waiting(calibration, detector._recent(regime, seen - 1))
+    return changes
+
+
+def as_missing(missing: object) -> Missing:
+    """Return `missing` if it is one of its choices."""
+    if missing not in ("error", "impute"):
+        raise ValueError(f"missing must be 'error' or 'impute', got {missing!r}")
+    return "impute" if missing == "impute" else "error"
+
+
+def _store(ring: list[Any], first: int, rows: Floats) -> None:
+    for number, row in enumerate(rows, start=first):
+        ring[number % len(ring)] = row
 
 
 def _restored(fields: storage.Fields) -> Detector:
     """Undo `Detector.save`."""
     calibration = from_fields(fields)
-    start, seen = fields["start"], fields["rows_seen"]
-    needed = _row_numbers(calibration, start, seen)
-    if fields["rows"].shape != (len(needed), calibration.dim):
+    regime = Regime(calibration, fields["start"], fields.get("noise_rows"))
+    seen = fields["rows_seen"]
+    first = regime.first_row_needed(seen - 1)
+    if fields["rows"].shape != (seen - first, calibration.dim):
         raise ValueError("its rows do not match its position in the stream")
-    detector = Detector(calibration)
-    for number, row in zip(needed, fields["rows"], strict=True):
-        detector._ring[number % len(detector._ring)] = row
-    detector._position = start, seen
+    imputes = "readings" in fields
+    detector = Detector(calibration, missing="impute" if imputes else "error")
+    _store(detector._rows, first, fields["rows"])
+    _store(detector._readings, first, fields["readings" if imputes else "rows"])
+    detector._position = regime, seen
     return detector

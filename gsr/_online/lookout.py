@@ -1,35 +1,51 @@
 """The quick first look at each row of a live stream, which spares most rows a full decision."""
 
 import math
+from collections.abc import Iterable
 
 from gsr._calibration.calibration import Calibration
 from gsr._noise.adjustment import Adjustment
 from gsr._noise.row_adjuster import RowAdjuster
 from gsr._online.centred_screen import CentredScreen
 from gsr._online.multiscale_screen import MultiscaleScreen
+from gsr._online.regime import Recent
+from gsr._online.sensor_screen import SensorScreen
 from gsr._types import Floats
 
 
 class Lookout:
-    """It adjusts and screens each row, beginning with those `rows` (count, d) that have come."""
+    """It adjusts and screens each row, beginning with the `recent` ones."""
 
-    def __init__(self, calibration: Calibration, rows: Floats) -> None:
-        adjustment = calibration.adjustment
-        self._adjuster = RowAdjuster(adjustment) if isinstance(adjustment, Adjustment) else None
+    def __init__(self, calibration: Calibration, recent: Recent) -> None:
+        adjustment, sensors = recent.adjustment, calibration.sensors
+        self._adjuster = None
+        if isinstance(adjustment, Adjustment):
+            self._adjuster = RowAdjuster(adjustment, recent.rows)
         centred = calibration.scan == "centred"
         self._screen = CentredScreen(calibration) if centred else MultiscaleScreen(calibration)
+        self._sensor_screen = SensorScreen(sensors, recent.readings) if sensors else None
         self._longest_wait = calibration.scanner.longest_wait
         self._rows_since_possible_crossing = math.inf
-        for row in rows:
-            self.push(row)
+        if not (self._adjuster and self._adjuster.holds_back):
+            adjusted = adjustment.adjust(recent.rows)
+            settled = max(0, len(adjusted) - self._longest_wait)
+            self._screen.fill(adjusted[:settled])
+            self._screen_each(adjusted[settled:])
 
-    def push(self, row: Floats) -> bool:
-        """Take a row, and say whether a test might cross here, or an alarm might be waiting."""
+    def push(self, row: Floats, reading: Floats) -> bool:
+        """Take a row, and say whether a test might cross here, or an alarm might be waiting.
+
+        The `reading` is the row as it came, which differs only if it had missing cells.
+        """
         # An adjuster holds back its first rows, and then gives them all at once.
-        ready = self._adjuster.push(row) if self._adjuster else (row,)
-        for adjusted in ready:
-            if self._screen.push(adjusted):
+        self._screen_each(self._adjuster.push(row) if self._adjuster else (row,))
+        if self._sensor_screen and self._sensor_screen.push(reading):
+            return True
+        return self._rows_since_possible_crossing <= self._longest_wait
+
+    def _screen_each(self, adjusted: Iterable[Floats]) -> None:
+        for row in adjusted:
+            if self._screen.push(row):
                 self._rows_since_possible_crossing = 0
             else:
                 self._rows_since_possible_crossing += 1
-        return self._rows_since_possible_crossing <= self._longest_wait

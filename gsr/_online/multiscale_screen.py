@@ -37,6 +37,10 @@ class MultiscaleScreen(Screen):
         self._to_gaps, self._weights = _tables(calibration, self._relative_error)
         self._terms = np.zeros((_TERMS, len(calibration.windows)))
 
+    def fill(self, rows: Floats) -> None:
+        for row in rows:
+            self._keep(row)  # Its tests have no history to keep up.
+
     def _may_cross(self, count: int, sums: Floats) -> bool:
         length = min(count, self._span)
         squares, terms = self._squares, self._terms

@@ -38,6 +38,16 @@ class Screen(ABC):
 
     def push(self, row: Floats) -> bool:
         """Keep a row (d,), and say whether some test might now cross its threshold."""
+        count = self._keep(row)
+        return self._may_cross(count, self._sums.take(self._entries[count], 0))
+
+    def fill(self, rows: Floats) -> None:
+        """Keep `rows` (count, d) that have been decided already."""
+        for row in rows:
+            self.push(row)
+
+    def _keep(self, row: Floats) -> int:
+        """Add a row to the sums, and return how many are held."""
         if len(self._squares) == len(self._sums):
             self._start_afresh()
         self._rows.append(row)
@@ -45,7 +55,7 @@ class Screen(ABC):
         offset = row - self._rows[0]
         np.add(self._sums[count - 1], offset, self._sums[count])
         self._squares.append(self._squares[-1] + float(offset.dot(offset)))
-        return self._may_cross(count, self._sums.take(self._entries[count], 0))
+        return count
 
     @abstractmethod
     def _may_cross(self, count: int, sums: Floats) -> bool:

@@ -11,13 +11,15 @@ from matplotlib.figure import Figure
 
 from gsr._report.change import Change
 from gsr._report.summary import Summary
-from gsr._types import Positions
+from gsr._types import Floats
 from gsr.plots import GREY, KIND_STYLES, ORANGE
 
 # A longer name would squeeze the plot.
 _LONGEST_NAME = 24
 # Traces lie 1 apart. With this many of its largest deviations to the unit, two just touch.
 _DEVIATIONS_PER_UNIT = 1.8
+# Without a margin, the axis would hide a change at the first row.
+_MARGIN_FOR_ROW_0 = 0.02
 
 
 def draw_overview(summary: Summary, changes: list[Change], ax: Axes | None) -> Figure:
@@ -25,11 +27,13 @@ def draw_overview(summary: Summary, changes: list[Change], ax: Axes | None) -> F
     if ax is None:
         _, ax = plt.subplots(figsize=(6.4, 3.8), layout="constrained")
     times = _time_axis(ax, summary.labels, summary.edges[-1])
-    for place, values in enumerate(summary.traces.values()):
-        _draw_trace(ax, times, values, summary.edges, height=-place)
+    for place, (column, values) in enumerate(summary.traces.items()):
+        means = np.repeat(summary.means[:, column], np.diff(summary.edges))
+        _draw_trace(ax, times, values, means, height=-place)
     _name_traces(ax, summary)
     _mark_changes(ax, times, changes)
-    ax.margins(x=0)
+    at_the_edge = changes and changes[0].index == 0
+    ax.margins(x=_MARGIN_FOR_ROW_0 if at_the_edge else 0)
     if changes:
         ax.lines[-1].set_label("segment mean")
         ax.legend(
@@ -40,16 +44,15 @@ def draw_overview(summary: Summary, changes: list[Change], ax: Axes | None) -> F
     return ax.figure.figure  # the whole figure, even from within a subfigure
 
 
-def _draw_trace(ax: Axes, times: Any, values: Any, edges: Positions, height: int) -> None:
-    """Draw one variable about this `height`, with its mean between each two `edges`."""
-    deviations = values.astype(float)
-    deviations -= deviations.mean()
-    unit = _DEVIATIONS_PER_UNIT * np.abs(deviations).max()
-    trace = height + deviations / (unit or 1)
-    lengths = np.diff(edges)
-    means = np.add.reduceat(trace, edges[:-1]) / lengths
-    ax.plot(times, trace, color=GREY, linewidth=0.6)
-    ax.plot(times, np.repeat(means, lengths), drawstyle="steps-post", color=ORANGE, linewidth=1.3)
+def _draw_trace(ax: Axes, times: Any, values: Any, means: Floats, height: int) -> None:
+    """Draw one variable about this `height`, and its segment's mean at each row. NaN is a gap."""
+    values = values.astype(float)
+    present = values[~np.isnan(values)]
+    centre = present.mean() if len(present) else 0
+    unit = _DEVIATIONS_PER_UNIT * np.abs(present - centre).max(initial=0) or 1
+    ax.plot(times, height + (values - centre) / unit, color=GREY, linewidth=0.6)
+    steps = height + (means - centre) / unit
+    ax.plot(times, steps, drawstyle="steps-post", color=ORANGE, linewidth=1.3)
 
 
 def _name_traces(ax: Axes, summary: Summary) -> None:

@@ -23,7 +23,7 @@ _MOST_TRACES = 6
 @dataclass(frozen=True)
 class Summary:
     edges: Positions
-    """0, each change, and the number of rows."""
+    """0, each change after that, and the number of rows."""
     means: Floats
     sds: Floats
     """Both have shape (segment, variable)."""
@@ -38,7 +38,7 @@ def summarise(table: Table, changes: list[Change], known_names: tuple[str, ...] 
     """A `table` without names of its own gets the `known_names`, which are its calibration's."""
     values = table.values
     length, dim = values.shape
-    edges = np.array([0, *(change.index for change in changes), length])
+    edges = np.unique([0, *(change.index for change in changes), length])
     moments = np.array([_mean_and_sd(values[start:end]) for start, end in pairwise(edges)])
     names = table.names or known_names
     return Summary(
@@ -51,20 +51,29 @@ def summarise(table: Table, changes: list[Change], known_names: tuple[str, ...] 
     )
 
 
+@np.errstate(divide="ignore", invalid="ignore")
 def _mean_and_sd(rows: NDArray[Any]) -> tuple[Floats, Floats]:
-    """Those of each column of `rows` (count, d), a block at a time. One row has no sd: NaN."""
+    """Those of each column of `rows` (count, d), a block at a time, and without any missing cells.
+
+    Where there are too few cells, the result is NaN.
+    """
     count, dim = rows.shape
     origin = rows[0].astype(float)  # Measuring from a row keeps the digits under an offset.
+    if np.isnan(origin).any():
+        origin = np.nan_to_num(np.fmax.reduce(rows).astype(float))
     sums, squares = np.zeros((2, dim))
+    present = np.full(dim, count)
     step = rows_per_block(1, dim)
     for first in range(0, count, step):
         offsets = rows[first : first + step] - origin
+        if (missing := np.isnan(offsets)).any():
+            present -= missing.sum(axis=0)
+            offsets[missing] = 0
         sums += column_sums(offsets)
         squares += np.einsum("ij,ij->j", offsets, offsets)
-    mean_offset = sums / count
+    mean_offset = sums / present
     within = (squares - sums * mean_offset).clip(0)
-    sd = np.sqrt(within / (count - 1)) if count > 1 else np.full(dim, np.nan)
-    return origin + mean_offset, sd
+    return origin + mean_offset, np.where(present > 1, np.sqrt(within / (present - 1)), np.nan)
 
 
 def _telling_columns(changes: list[Change], names: tuple[str, ...] | None, dim: int) -> list[int]:

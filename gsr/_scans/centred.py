@@ -25,6 +25,10 @@ class Centred(Scanner):
     long_past = False
     distances_only = True
 
+    @property
+    def past_needed(self) -> int:
+        return self.windows[-1]
+
     def rows_needed(self, n: int) -> int:
         return 2 * n
 
@@ -36,16 +40,18 @@ class Centred(Scanner):
         if windows := self.windows_tested(streams.shape[1]):
             yield from running_ratios(streams, windows)
 
-    def quotients_along(self, streams: Floats) -> Iterator[Floats]:
-        for ratios in self.statistics_along(streams):
+    def quotients_along(self, streams: Floats, past: int = 0) -> Iterator[Floats]:
+        for n, ratios in zip(self.windows, self.statistics_along(streams), strict=False):
             ratios[MEAN] = ratios[MEAN] / 2 - 1
-            yield ratios
+            yield ratios[..., self.first_test(n, past) - self.rows_needed(n) :]
 
     def statistics_from(self, quotients: Floats, n: int, length: int, dim: int) -> Floats:
         mean, var_up, var_down = quotients
         return np.stack([2 + 2 * mean, var_up, var_down])
 
-    def crossings(self, rows: Floats, thresholds: Floats, gaussian: bool) -> Iterator[Crossing]:
+    def crossings(
+        self, rows: Floats, thresholds: Floats, discount_constants: bool
+    ) -> Iterator[Crossing]:
         dim = rows.shape[1]
         for n, limits in zip(self.windows_tested(len(rows)), thresholds, strict=False):
             window = rows[-2 * n :]
@@ -53,7 +59,7 @@ class Centred(Scanner):
             if not (ratios > limits).any():
                 continue
             varying = int((window != window[0]).any(axis=0).sum())
-            if gaussian and 0 < varying < dim:
+            if discount_constants and 0 < varying < dim:
                 # Fewer variables give wider laws. Keep each test's level, not its threshold.
                 levels = upper_tails(n, dim, limits)
                 limits = np.maximum(limits, upper_quantiles(n, varying, levels))

@@ -63,6 +63,10 @@ class Multiscale(Scanner):
     long_past = True
     distances_only = False
 
+    @property
+    def past_needed(self) -> int:
+        return self.span
+
     def rows_needed(self, n: int) -> int:
         return max(FEWEST_ROWS, 2 * n)
 
@@ -75,16 +79,18 @@ class Multiscale(Scanner):
         for n, (sums, error) in zip(self.windows, self._sums_along(streams), strict=False):
             yield self.statistics_from(divide(sums, error), n, length, dim)
 
-    def quotients_along(self, streams: Floats) -> Iterator[Floats]:
-        for sums, error in self._sums_along(streams):
+    def quotients_along(self, streams: Floats, past: int = 0) -> Iterator[Floats]:
+        for sums, error in self._sums_along(streams, past):
             yield self._quotients(sums, error)
 
     def statistics_from(self, quotients: Floats, n: int, length: int, dim: int) -> Floats:
-        rows_seen = np.arange(self.rows_needed(n), length + 1)
+        rows_seen = np.arange(length - quotients.shape[-1], length) + 1
         left = self.left_length(n, rows_seen)
         return self._scores(quotients, n, left[None], dim)
 
-    def crossings(self, rows: Floats, thresholds: Floats, gaussian: bool) -> Iterator[Crossing]:
+    def crossings(
+        self, rows: Floats, thresholds: Floats, discount_constants: bool
+    ) -> Iterator[Crossing]:
         window = rows[-self.span :]
         n = np.array(self.windows_tested(len(window)))
         if len(n) == 0:
@@ -99,7 +105,7 @@ class Multiscale(Scanner):
         others = between.sum(axis=1) - largest
         sums = np.array([within_left, within_right, largest, others]).clip(0)
 
-        dim = int(varying) if gaussian else window.shape[1]
+        dim = int(varying) if discount_constants else window.shape[1]
         scores = self._scores(self._quotients(sums, error=0), n, left, dim).T  # (split, test)
         for split, test in np.argwhere(scores > thresholds[: len(n)]).tolist():
             score = scores[split, test]
@@ -117,10 +123,10 @@ class Multiscale(Scanner):
     def from_log_likelihood(self, values: Floats) -> Floats:
         return np.sqrt(values)
 
-    def _sums_along(self, streams: Floats) -> Iterator[tuple[Floats, Floats]]:
+    def _sums_along(self, streams: Floats, past: int = 0) -> Iterator[tuple[Floats, Floats]]:
         """Yield each window's four sums (4, stream, position), and a bound on their error."""
         windows = self.windows_tested(streams.shape[1])
-        first_tests = [self.rows_needed(n) for n in windows]
+        first_tests = [self.first_test(n, past) for n in windows]
         return running_split_sums(streams, windows, first_tests, self.span)
 
     @np.errstate(divide="ignore", invalid="ignore", over="ignore")

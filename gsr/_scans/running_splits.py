@@ -16,17 +16,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gsr._scans.running import rounding_error
+from gsr._scans.running import accumulate, rounding_error
 from gsr._theory.splits import effective_length
 from gsr._types import Floats, Positions
 
 # Variables are taken so many bytes at a time, which the processor's cache holds; but never so few
 # that Python's own overhead would dominate.
-_BATCH_BYTES, _FEWEST_IN_A_BATCH = 200_000, 8
+_BATCH_BYTES, _FEWEST_IN_A_BATCH = 600_000, 8
 
 
 class _SquaredLengths(NamedTuple):
-    """The first two have shape (stream, time), and the others (right part, stream, time)."""
+    """The first two have shape (stream, time), and the others (right part, stream, time).
+
+    All but the first begin at the oldest split.
+    """
 
     row: Floats  # ‖Y‖² of the latest row
     window_mean: Floats  # ‖Ȳ‖²
@@ -44,49 +47,56 @@ def running_split_sums(
     right part's positions begin once as many rows have come as its entry in `first_tests`.
     """
     _, length, dim = streams.shape
-    times = np.arange(length + 1)
+    oldest_split = min(np.subtract(first_tests, right_parts), default=0)
+    times = np.arange(oldest_split, length + 1)
     window_starts = (times - span).clip(0)
     window_lengths = times - window_starts
-    squared = _squared_lengths(streams, right_parts, window_starts)
+    squared = _squared_lengths(streams, right_parts, times, window_starts)
 
     running = squared.row.cumsum(axis=-1)  # Σ‖Yᵢ‖² over all the rows so far
-    total = running - running[:, window_starts] - window_lengths * squared.window_mean
+    window_about_origin = running[:, times] - running[:, window_starts]
+    total = window_about_origin - window_lengths * squared.window_mean
     for part, (n, first) in enumerate(zip(right_parts, first_tests, strict=True)):
+        tested = slice(first - oldest_split, None)
         right_about_origin = running[:, first:] - running[:, first - n : -n]
-        right = right_about_origin - squared.right_sum[part, :, first:] / n
-        ell = effective_length(window_lengths[first:] - n, np.array(n))
-        between = squared.excess[part, :, first:] / ell
-        largest = squared.largest_excess[part, :, first:] / ell
-        left = total[:, first:] - right - between
+        right = right_about_origin - squared.right_sum[part, :, tested] / n
+        ell = effective_length(window_lengths[tested] - n, np.array(n))
+        between = squared.excess[part, :, tested] / ell
+        largest = squared.largest_excess[part, :, tested] / ell
+        left = total[:, tested] - right - between
         error = rounding_error(length, dim) * running[:, first:]
         yield np.array([left, right, largest, between - largest]), error
 
 
 def _squared_lengths(
-    streams: Floats, right_parts: Sequence[int], window_starts: Positions
+    streams: Floats, right_parts: Sequence[int], times: Positions, window_starts: Positions
 ) -> _SquaredLengths:
     """Add up the squares over the variables, a batch of them at a time."""
     count, length, dim = streams.shape
-    window_lengths = np.arange(length + 1) - window_starts
-    divisors = window_lengths.clip(1).astype(streams.dtype)
-    row, window_mean = np.zeros((2, count, length + 1))
-    right_sum, excess, largest_excess = np.zeros((3, len(right_parts), count, length + 1))
+    divisors = (times - window_starts).clip(1).astype(streams.dtype)
+    window_mean = np.zeros((count, len(times)))
+    right_sum, excess, largest_excess = np.zeros((3, len(right_parts), count, len(times)))
+    running = np.zeros((count, length + 1, dim), streams.dtype)
+    np.subtract(streams, streams[:, :1], out=running[:, 1:])  # the first row is the origin
+    row = np.vecdot(running, running).astype(float)
+    accumulate(running)
+    since_oldest_split = running[:, times[0] :]
+    window_sums = since_oldest_split - running.take(window_starts, axis=1)
 
-    bytes_per_variable = count * (length + 1) * streams.itemsize
+    bytes_per_variable = count * len(times) * streams.itemsize
     batch_size = max(_FEWEST_IN_A_BATCH, _BATCH_BYTES // bytes_per_variable)
     for first in range(0, dim, batch_size):
-        batch = streams[..., first : first + batch_size].transpose(2, 0, 1)
-        # Both have shape (variable, stream, time), and are reused: new arrays would be slow.
-        sums, work = np.zeros((2, len(batch), count, length + 1), batch.dtype)
-        np.subtract(batch, batch[..., :1], out=sums[..., 1:])  # the first row is the origin
-        row += _sum_of_squares(sums)
-        np.cumsum(sums, axis=-1, out=sums)
-        means = (sums - sums.take(window_starts, axis=-1)) / divisors
+        # These have the shape (variable, stream, time), in which variables add up quickest.
+        batch = slice(first, first + batch_size)
+        sums = since_oldest_split[..., batch].transpose(2, 0, 1).copy()
+        means = window_sums[..., batch].transpose(2, 0, 1).copy()
+        means /= divisors
         window_mean += _sum_of_squares(means)
+        work, expected = np.empty((2, *sums.shape), sums.dtype)  # New arrays would be slow.
         for part, n in enumerate(right_parts):
             _sum_latest(sums, n, out=work)  # s
             right_sum[part] += _sum_of_squares(work)
-            work -= n * means  # s − nȲ
+            work -= np.multiply(n, means, out=expected)  # s − nȲ
             work *= work
             excess[part] += work.sum(axis=0)
             np.maximum(largest_excess[part], work.max(axis=0), out=largest_excess[part])

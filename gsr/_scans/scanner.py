@@ -89,7 +89,21 @@ class Scanner(ABC):
 
     def totals(self, four_sums: Any) -> Floats:
         """From the four sums (4, ...) to each numerator and each denominator (2, test, ...)."""
-        return np.tensordot([self.numerators, self.denominators], four_sums, 1)
+        sums = np.asarray(four_sums)
+        totals = np.array([self.numerators, self.denominators]) @ sums.reshape(4, -1)
+        return totals.reshape(2, len(self.tests), *sums.shape[1:])
+
+    def first_test(self, n: int, past: int) -> int:
+        """The rows that must have come before window `n` is tested, if the first are a `past`.
+
+        The past is known to hold no change, so no right part reaches into it.
+        """
+        return max(self.rows_needed(n), past + n)
+
+    @property
+    @abstractmethod
+    def past_needed(self) -> int:
+        """The rows that must precede a stream, for every left part to be at its full length."""
 
     @abstractmethod
     def rows_needed(self, n: int) -> int:
@@ -107,19 +121,21 @@ class Scanner(ABC):
         """
 
     @abstractmethod
-    def quotients_along(self, streams: Floats) -> Iterator[Floats]:
-        """Like `statistics_along`, but yield the quotients."""
+    def quotients_along(self, streams: Floats, past: int = 0) -> Iterator[Floats]:
+        """Like `statistics_along`, but yield the quotients, from each window's `first_test` on."""
 
     @abstractmethod
     def statistics_from(self, quotients: Floats, n: int, length: int, dim: int) -> Floats:
-        """Turn window `n`'s `quotients` along streams of `length` rows into its statistics."""
+        """Turn window `n`'s `quotients` at the last of `length` rows into its statistics."""
 
     @abstractmethod
-    def crossings(self, rows: Floats, thresholds: Floats, gaussian: bool) -> Iterator[Crossing]:
+    def crossings(
+        self, rows: Floats, thresholds: Floats, discount_constants: bool
+    ) -> Iterator[Crossing]:
         """The tests that pass `thresholds` (window, test) at the last of `rows`, in that order.
 
-        This uses no running sums. Thresholds that are `gaussian` assume that all d variables vary,
-        so they are corrected for any that are constant.
+        This uses no running sums. With `discount_constants`, the thresholds are taken to assume
+        that all d variables vary, and are corrected for any that are constant.
         """
 
     @abstractmethod
