@@ -1,7 +1,7 @@
 """The settings of a detector: frozen, and apart from its running state."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +17,7 @@ from gsr._scans.multiscale import Multiscale, Scores
 from gsr._scans.running import TRUSTED_ERROR
 from gsr._scans.scanner import Crossing, Scan, Scanner
 from gsr._scans.sensors import SENSOR_ROWS, Sensors
-from gsr._theory.laws import CriticalValues
+from gsr._theory.laws import CriticalValues, upper_quantiles, upper_tails
 from gsr._types import Floats
 
 RATE_STEP = 4
@@ -64,6 +64,7 @@ class Calibration:
     _past: Past | None = field(default=None, repr=False)
     _usual_noise: UsualNoise | None = field(default=None, repr=False)
     _sensors: Sensors | None = field(default=None, repr=False)
+    _frozen: int = field(default=0, repr=False)  # never saved: see `with_frozen`
 
     @property
     def past(self) -> bool:
@@ -92,7 +93,20 @@ class Calibration:
 
     @cached_property
     def scanner(self) -> Scanner:
-        return Centred(self.windows) if self.scan == "centred" else Multiscale(self.windows)
+        if self.scan == "centred":
+            return Centred(self.windows)
+        return Multiscale(self.windows, frozen=self._frozen)
+
+    def with_frozen(self, count: int) -> "Calibration":
+        """The calibration that keeps each test's level once `count` variables have frozen."""
+        if self.scan == "multiscale":  # Its scores allow for the degrees of freedom.
+            return replace(self, _frozen=count)
+        sets = self._threshold_sets.copy()
+        for k, n in enumerate(self.windows):
+            for thresholds in sets[:, k]:
+                levels = upper_tails(n, self.dim, thresholds)
+                thresholds[:] = upper_quantiles(n, max(1, self.dim - count), levels)
+        return replace(self, _threshold_sets=sets)
 
     @property
     def adjustment(self) -> Adjustment | NoAdjustment:
@@ -132,10 +146,10 @@ class Calibration:
         """The thresholds (window, test), lowered by more than running sums can be wrong."""
         return self._threshold_sets[0] * (1 - _SCREENING_MARGIN)
 
-    def crossings(self, adjusted: Floats, some_frozen: bool) -> Iterator[Crossing]:
+    def crossings(self, adjusted: Floats) -> Iterator[Crossing]:
         """The tests that cross their thresholds at the last of these rows."""
-        discount_constants = some_frozen or self.method == "gaussian"
-        return self.scanner.crossings(adjusted, self._threshold_sets[0], discount_constants)
+        gaussian = self.method == "gaussian"
+        return self.scanner.crossings(adjusted, self._threshold_sets[0], gaussian)
 
     def p_value(self, crossing: Crossing) -> float:
         """The chance that a scan without a change sees anything as rare as this `crossing`.

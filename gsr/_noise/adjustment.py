@@ -13,10 +13,12 @@ from gsr._noise.autoregression import shorter_filters
 from gsr._noise.factors import join_factors, split_factors
 from gsr._noise.jumps import classify_jump
 from gsr._noise.winsorising import Winsorising
-from gsr._types import Floats, Kind
+from gsr._types import Flags, Floats, Kind
 
 # A spike is a row whose steps in and out are both so many times longer than they should be.
 _SPIKE = 10
+# A series follows its past if the squares of its coefficients add up to more than this.
+_MEMORY = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,13 @@ class Adjustment:
     def lookback(self) -> int:
         """The most by which `first_input` can precede its row."""
         return 2 * self.winsorising.block + self.lags
+
+    def follows_its_past(self) -> Flags:
+        """Whether each variable does, on its own or through a factor."""
+        dim = len(self.centre)
+        coefficients = self.filters[1:] / self.filters[0]
+        follows = (coefficients**2).sum(axis=0) > _MEMORY
+        return follows[:dim] | follows[dim:].any()
 
     def first_input(self, row: int) -> int:
         """The row from which to adjust a stream, so that `row` gets its proper bounds.

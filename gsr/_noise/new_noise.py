@@ -31,17 +31,17 @@ class UsualNoise:
     ranges: Floats
     """The least and the most `_relative_noise` (2, length, d), for each of the SETTLING_ROWS."""
 
-    def refit(self, adjustment: Adjustment, rows: Floats) -> tuple[Adjustment, bool]:
+    def refit(self, adjustment: Adjustment, rows: Floats) -> tuple[Adjustment, int]:
         """The reference's `adjustment`, suited to the `rows` since an alarm.
 
-        Also say whether some variable has frozen, and so no longer counts.
+        Also count the variables that have frozen.
         """
         rows = adjustment.without_spikes(rows)
         noise = _relative_noise(rows, self.size)
         least, most = self.ranges[:, SETTLING_ROWS.index(len(rows))]
         changed = (noise < least) | (noise > most)
         if not changed.any():
-            return adjustment, False
+            return adjustment, 0
 
         frozen = changed & (noise == 0)
         rescaled = changed & ~frozen
@@ -53,7 +53,9 @@ class UsualNoise:
         common = _typical(np.where(changed, 0, sizes[: len(changed)])) if not changed.all() else 1
         is_new = np.pad(rescaled, (0, refitted.factors.shape[1])) & (sizes > 0)
         filters = refitted.filters * common / np.where(is_new, sizes, common)
-        return replace(refitted, filters=filters), bool(frozen.any())
+        varying = int(np.count_nonzero(adjustment.weights))
+        winsorising = adjustment.winsorising.for_fewer(varying, varying - int(frozen.sum()))
+        return replace(refitted, filters=filters, winsorising=winsorising), int(frozen.sum())
 
 
 def learn_usual_noise(rows: Floats) -> UsualNoise:

@@ -5,10 +5,11 @@ and each block sets the bounds for the next.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from gsr._theory.spanning import column_sums
 from gsr._types import Floats
@@ -64,6 +65,17 @@ class Winsorising:
     """The box's half side, over the median size of those rows' largest entry."""
     floor: float = 0
     """Neither bound is less than this."""
+
+    def for_fewer(self, dim: int, fewer: int) -> "Winsorising":
+        """Widen bounds that were learnt for `dim` variables: the lengths of `fewer` vary more.
+
+        They are widened as the 99% point of a Gaussian row's length grows against its median.
+        """
+        long, usual = np.sqrt(scipy.special.chdtri([dim, max(1, fewer)], [[0.01], [0.5]]))
+        before, after = long / usual
+        wider = float(after / before)
+        box_factor = self.box_factor and wider * self.box_factor
+        return replace(self, radius_factor=wider * self.radius_factor, box_factor=box_factor)
 
     def bounds(self, rows: Floats, about_median: bool = False) -> Bounds:
         """The bounds that blocks of `rows` (..., m, d) set, with leading axes (..., 1).

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gsr._calibration.calibration import Calibration
+from gsr._noise.adjustment import Adjustment
 from gsr._online.locate import Estimate, best_split
 from gsr._online.regime import Recent
+from gsr._online.second_look import as_frozen, as_rate, sole_variable, still_moving
 from gsr._online.sensor_alarm import sensor_alarm
 from gsr._report.change import Change
 from gsr._report.measure import measure
@@ -24,19 +25,18 @@ _CLEAR_MARGIN = 6
 Variables = slice | list[int]
 
 
-def decide(
-    calibration: Calibration, recent: Recent, names: Sequence[str] | None, may_wait: bool = True
-) -> Change | None:
+def decide(recent: Recent, names: Sequence[str] | None, may_wait: bool = True) -> Change | None:
     """Report a change if the last of the `recent` rows raises an alarm.
 
     A row or two may not show whether the mean or the variance changed, so an alarm `may_wait` for
     the next rows.
     """
+    calibration = recent.calibration
     variable_names = names or range(calibration.dim)
     adjusted = recent.adjustment.adjust(recent.rows)
-    crossings, waited = _oldest_crossings(calibration, recent, adjusted)
+    crossings, waited = _oldest_crossings(recent, adjusted)
     if not crossings:
-        return sensor_alarm(calibration, recent, variable_names)
+        return sensor_alarm(recent, variable_names)
 
     # The change is placed among the scan's latest rows, within the widest window that crossed.
     scanner, widest = calibration.scanner, crossings[-1].window
@@ -55,17 +55,18 @@ def decide(
         # The noise of the other variables would drown the one that moved.
         left_length = np.array([rows_at_crossing - widest])
         variables = [int(between_squares(window, left_length).argmax())]
-    estimate, to_measure = _locate(calibration, recent, count, earliest, variables)
+    estimate, to_measure = _locate(recent, count, earliest, variables)
 
-    rows_after_change = count - estimate.split - 1
+    split = max(estimate.split, -first_row)  # No change lies in the reference.
+    rows_after_change = count - split - 1
     has_waited_enough = max(waited, rows_after_change) >= scanner.longest_wait
     if may_wait and not has_waited_enough and estimate.margin < _CLEAR_MARGIN:
         return None
 
     first_crossing = crossings[0]
-    before, after = to_measure[: estimate.split], to_measure[estimate.split :]
+    before, after = to_measure[:split], to_measure[split:]
     return Change(
-        index=first_row + estimate.split,
+        index=first_row + split,
         kind=estimate.kind,
         detected_at=recent.last,
         p_value=min(calibration.p_value(crossing) for crossing in crossings),
@@ -73,7 +74,7 @@ def decide(
         statistic=scanner.tests[first_crossing.test],
         value=float(first_crossing.value),
         threshold=float(first_crossing.threshold),
-        interval=(first_row + earliest, recent.last),
+        interval=(first_row + min(earliest, split), recent.last),
         **measure(before, after, estimate.kind, variable_names),
     )
 
@@ -89,79 +90,70 @@ def _rows_hidden(recent: Recent, rows_searched: int) -> int:
     return int(newest_first.argmin())
 
 
-def _oldest_crossings(
-    calibration: Calibration, recent: Recent, adjusted: Floats
-) -> tuple[list[Crossing], int]:
+def _oldest_crossings(recent: Recent, adjusted: Floats) -> tuple[list[Crossing], int]:
     """The crossings at the oldest row whose alarm may still be waiting, and how long it has."""
-    mended = None
+    calibration, mended = recent.calibration, None
     for waited in range(calibration.scanner.longest_wait, -1, -1):
-        crossings = _crossings(calibration, recent, adjusted, waited)
+        crossings = _crossings(recent, adjusted, waited)
         if crossings and not calibration.legacy_rules:
             # A glitch is winsorised, but so is its echo in the next errors of prediction, and
             # together they can cross. So a test must also cross without it.
             if mended is None:
                 mended = recent.adjustment.adjust(recent.adjustment.without_spikes(recent.rows))
-            if not _crossings(calibration, recent, mended, waited):
+            if not _crossings(recent, mended, waited):
                 continue
         if crossings:
             return crossings, waited
     return [], 0
 
 
-def _crossings(
-    calibration: Calibration, recent: Recent, adjusted: Floats, rows_ago: int
-) -> list[Crossing]:
+def _crossings(recent: Recent, adjusted: Floats, rows_ago: int) -> list[Crossing]:
     """Those of so many `rows_ago`. The reference holds no change, so none may reach into it."""
     rows_then = max(0, len(adjusted) - rows_ago)
     stream_rows = recent.last + 1 - rows_ago
-    crossings = calibration.crossings(adjusted[:rows_then], recent.some_frozen)
+    crossings = recent.calibration.crossings(adjusted[:rows_then])
     return [crossing for crossing in crossings if crossing.window <= stream_rows]
 
 
 def _locate(
-    calibration: Calibration, recent: Recent, count: int, earliest: int, variables: Variables
+    recent: Recent, count: int, earliest: int, variables: Variables
 ) -> tuple[Estimate, Floats]:
     """Place the change among the last `count` rows, from split `earliest` on, by these `variables`.
 
     Also return those rows in the form in which its size is measured: standardised for a shift, and
     whitened for a change of variance.
     """
-    adjustment, rows = recent.adjustment, recent.rows
+    calibration, adjustment, rows = recent.calibration, recent.adjustment, recent.rows
+    looks_again = not calibration.legacy_rules
     if kind := adjustment.jump_kind(rows):  # A jump tells its own place: the last row but one.
-        return Estimate(count - 2, kind, np.inf), adjustment.standardise(rows[-count:])
+        standard = adjustment.standardise(rows[-count:])
+        margin = 0 if looks_again and kind == "mean" and still_moving(standard) else np.inf
+        return Estimate(count - 2, kind, margin), standard
 
     # A lone spike would attract the split, and the autoregression would echo it.
     rows = adjustment.without_spikes(rows)
     standard = adjustment.standardise(rows[-count:])
     whitened = adjustment.whiten(rows)
-    adjusted = _with_runs_restored(adjustment.winsorise(whitened), whitened)[-count:, variables]
+    adjusted = _with_runs_restored(adjustment.winsorise(whitened), whitened)[-count:]
+    whitened = whitened[-count:]
     # Against a long past, a few new rows raise the alarm, and one heavy tail can rule so few.
-    estimate = best_split(adjusted, earliest, heavy_tails=calibration.scanner.long_past)
+    estimate = best_split(adjusted[:, variables], earliest, calibration.scanner.long_past)
+    lags = adjustment.lags
+    if looks_again and (alone := sole_variable(whitened, estimate.split)):
+        variables = alone
+        estimate = best_split(whitened[:, variables], earliest)
+        if isinstance(adjustment, Adjustment) and not adjustment.follows_its_past()[alone].any():
+            lags = 0
     if estimate.kind == "var_up" and _is_settling_shift(
-        adjusted, standard[:, variables], estimate.split, adjustment.lags
+        adjusted[:, variables], standard[:, variables], estimate.split, lags
     ):
         estimate = Estimate(estimate.split, "mean", estimate.margin)
-    if estimate.kind != "mean" and not calibration.legacy_rules:
-        estimate = _on_second_look(estimate, standard[:, variables], earliest, adjustment.lags)
-    return estimate, standard if estimate.kind == "mean" else whitened[-count:]
-
-
-def _on_second_look(estimate: Estimate, standard: Floats, earliest: int, lags: int) -> Estimate:
-    """Correct a change of variance by the `standard` rows, which show what whitening blurs."""
-    if estimate.kind == "var_down":  # The old noise echoes in the next `lags` errors of prediction.
-        plain = best_split(standard, earliest)
-        if plain.kind == "var_down" and 0 < estimate.split - plain.split <= lags:
-            estimate = estimate._replace(split=plain.split)
-
-    # A variable that mostly rests at its bound, as rare counts do at 0, has its variance from its
-    # mean. What changed is how often it leaves the bound.
-    before, after = np.split(standard, [estimate.split])
-    quiet, loud = (before, after) if estimate.kind == "var_up" else (after, before)
-    leader = (loud.var(axis=0) - quiet.var(axis=0)).argmax()
-    values = standard[:, leader]
-    if values.min() < values.max() and np.median(quiet[:, leader]) in (values.min(), values.max()):
-        return Estimate(estimate.split, "mean", np.inf)
-    return estimate
+    if looks_again:
+        if frozen := as_frozen(estimate, recent.readings[-count:], whitened):
+            estimate, is_frozen = frozen
+            return estimate, standard * is_frozen
+        estimate = as_rate(estimate, standard[:, variables])
+    return estimate, standard if estimate.kind == "mean" else whitened
 
 
 def _is_settling_shift(adjusted: Floats, standard: Floats, split: int, lags: int) -> bool:

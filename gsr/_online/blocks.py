@@ -35,15 +35,15 @@ def scan_table(table: Table, calibration: Calibration) -> Iterator[Change]:
         new_rows = min(2 * calibration.scanner.span + (seen - regime.start), largest_block)
         stop = min(seen + new_rows, regime.next_measurement(seen + 1) or length, length)
         first = regime.first_row_needed(seen)
-        candidates = _candidate_rows(calibration, regime.recent(rows_between(first, stop), first))
+        candidates = _candidate_rows(regime.recent(rows_between(first, stop), first))
         change = None
         for row in candidates[candidates >= seen].tolist():
             first = regime.first_row_needed(row)
             recent = regime.recent(rows_between(first, row + 1), first)
-            if change := decide(calibration, recent, names):
+            if change := decide(recent, names):
                 break
             if row == length - 1:
-                warn_if_waiting(calibration, recent)
+                warn_if_waiting(recent)
         if change:
             yield change
             seen = change.detected_at + 1
@@ -52,8 +52,9 @@ def scan_table(table: Table, calibration: Calibration) -> Iterator[Change]:
             seen = stop
 
 
-def _candidate_rows(calibration: Calibration, recent: Recent) -> Positions:
+def _candidate_rows(recent: Recent) -> Positions:
     """The numbers of the rows at which some test might cross, or an alarm still be waiting."""
+    calibration = recent.calibration
     scanner = calibration.scanner
     adjusted = recent.adjustment.adjust(recent.rows)
     may_cross = np.zeros(len(recent.rows), bool)
@@ -72,9 +73,9 @@ def _candidate_rows(calibration: Calibration, recent: Recent) -> Positions:
     return recent.first + np.flatnonzero(is_candidate)
 
 
-def warn_if_waiting(calibration: Calibration, recent: Recent) -> None:
+def warn_if_waiting(recent: Recent) -> None:
     """A live detector would report a waiting alarm a few rows later, but the table has ended."""
-    if waiting := decide(calibration, recent, None, may_wait=False):
+    if waiting := decide(recent, None, may_wait=False):
         message = (
             f"a change near row {waiting.index} has crossed a threshold, but X ends too soon "
             "to tell its kind, so it is not reported; a few more rows will settle it"

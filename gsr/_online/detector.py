@@ -196,13 +196,13 @@ class Detector:
         if self._lookout:
             if not self._lookout.push(self._rows[place], self._readings[place]):
                 return None
-            return decide(calibration, self._recent(regime, row), names)
+            return decide(self._recent(regime, row), names)
         if row + 1 - regime.start < calibration.scanner.warm_up + calibration.adjustment.lags:
             return None  # No test is made yet.
         recent = self._recent(regime, row)
         if row > calibration.adjustment.lags:  # A lookout knows nothing of the seam.
-            self._lookout = Lookout(calibration, recent)
-        return decide(calibration, recent, names)
+            self._lookout = Lookout(recent)
+        return decide(recent, names)
 
     def _impute(self, regime: Regime, row: int) -> bool:
         """Fill the gaps of the newest row. Return False if the scan must start afresh instead."""
@@ -266,7 +266,7 @@ def scan_with_gaps(table: Table, calibration: Calibration) -> list[Change]:
     changes = detector._accept_all(table)
     regime, seen = detector._position
     if regime.start < seen:
-        warn_if_waiting(calibration, detector._recent(regime, seen - 1))
+        warn_if_waiting(detector._recent(regime, seen - 1))
     return changes
 
 

@@ -17,8 +17,6 @@ from gsr._noise.factors import join_factors, split_factors
 from gsr._online.regime import Recent
 from gsr._types import Flags, Floats
 
-# A series follows its past if the squares of its coefficients add up to more than this.
-_MEMORY = 0.05
 # A dropout is bridged while it is at most this share of the rows since the scan began. Any longer,
 # and those rows would tell its level too poorly.
 _LONGEST_DROPOUT = 0.25
@@ -103,15 +101,7 @@ def _to_fill(readings: Floats, adjustment: Adjustment) -> Flags:
     """The cells of the last row that are missing, or that follow a missing cell closely."""
     if adjustment.lags == 0:
         return np.isnan(readings[-1])
-    return np.isnan(readings[-1]) | (np.isnan(readings[-2]) & _follows_its_past(adjustment))
-
-
-def _follows_its_past(adjustment: Adjustment) -> Flags:
-    """Whether each variable does, on its own or through a factor."""
-    dim = len(adjustment.centre)
-    coefficients = adjustment.filters[1:] / adjustment.filters[0]
-    follows = (coefficients**2).sum(axis=0) > _MEMORY
-    return follows[:dim] | follows[dim:].any()
+    return np.isnan(readings[-1]) | (np.isnan(readings[-2]) & adjustment.follows_its_past())
 
 
 def _offset(rows: Floats, readings: Floats, adjustment: Adjustment) -> Floats:
@@ -123,7 +113,7 @@ def _offset(rows: Floats, readings: Floats, adjustment: Adjustment) -> Floats:
     coefficients = -adjustment.filters[1:] / adjustment.filters[0]
     predicted = (coefficients * split_factors(offsets, adjustment.factors)).sum(axis=0)
     predicted = join_factors(predicted, adjustment.factors)
-    is_moved = _follows_its_past(adjustment) & offsets.any(axis=0)
+    is_moved = adjustment.follows_its_past() & offsets.any(axis=0)
     return np.divide(predicted, adjustment.weights, out=np.zeros_like(predicted), where=is_moved)
 
 

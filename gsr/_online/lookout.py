@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 
-from gsr._calibration.calibration import Calibration
 from gsr._noise.adjustment import Adjustment
 from gsr._noise.row_adjuster import RowAdjuster
 from gsr._online.centred_screen import CentredScreen
@@ -16,8 +15,9 @@ from gsr._types import Floats
 class Lookout:
     """It adjusts and screens each row, beginning with the `recent` ones."""
 
-    def __init__(self, calibration: Calibration, recent: Recent) -> None:
-        adjustment, sensors = recent.adjustment, calibration.sensors
+    def __init__(self, recent: Recent) -> None:
+        calibration, adjustment = recent.calibration, recent.adjustment
+        sensors = calibration.sensors
         self._adjuster = None
         if isinstance(adjustment, Adjustment):
             self._adjuster = RowAdjuster(adjustment, recent.rows)

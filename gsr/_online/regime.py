@@ -19,8 +19,9 @@ class Recent(NamedTuple):
     """The same as they came, with NaN where a cell was missing."""
     first: int
     """The number of the first. Those of the reference's rows are negative."""
+    calibration: Calibration
     adjustment: Adjustment | NoAdjustment
-    some_frozen: bool
+    """These two allow for the seam, and for any change in the noise."""
 
     @property
     def last(self) -> int:
@@ -57,16 +58,18 @@ class Regime:
 
     def recent(self, rows: Floats, first: int, readings: Floats | None = None) -> Recent:
         """Prepare `rows`, which begin at row `first` and hold at least one of the stream's."""
-        adjustment, some_frozen = self._noise_model
+        calibration, adjustment = self._in_force
         past = self.calibration.past_model
         readings = rows if readings is None else readings
         if first < 0 and past and isinstance(adjustment, Adjustment):
             adjustment, rows = past.join(adjustment, rows, seam=-first)
-        return Recent(rows, readings, first, adjustment, some_frozen)
+        return Recent(rows, readings, first, calibration, adjustment)
 
     @cached_property
-    def _noise_model(self) -> tuple[Adjustment | NoAdjustment, bool]:
-        adjustment, usual_noise = self.calibration.adjustment, self.calibration.usual_noise
+    def _in_force(self) -> tuple[Calibration, Adjustment | NoAdjustment]:
+        calibration = self.calibration
+        adjustment, usual_noise = calibration.adjustment, calibration.usual_noise
         if self.noise_rows is not None and usual_noise and isinstance(adjustment, Adjustment):
-            return usual_noise.refit(adjustment, self.noise_rows)
-        return adjustment, False
+            adjustment, frozen = usual_noise.refit(adjustment, self.noise_rows)
+            calibration = calibration.with_frozen(frozen) if frozen else calibration
+        return calibration, adjustment

@@ -5,7 +5,6 @@ from statistics import NormalDist
 
 import numpy as np
 
-from gsr._calibration.calibration import Calibration
 from gsr._online.regime import Recent
 from gsr._report.change import Change
 from gsr._report.measure import measure
@@ -18,10 +17,9 @@ from gsr._types import Floats
 _ROWS_SEARCHED = 2 * BLOCK * MOST_NEW
 
 
-def sensor_alarm(
-    calibration: Calibration, recent: Recent, names: Sequence[str | int]
-) -> Change | None:
+def sensor_alarm(recent: Recent, names: Sequence[str | int]) -> Change | None:
     """Report a change if a rank test crosses at the last of the `recent` rows."""
+    calibration = recent.calibration
     sensors = calibration.sensors
     crossing = sensors.crossing(recent.readings) if sensors else None
     if not (sensors and crossing):

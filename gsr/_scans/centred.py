@@ -49,9 +49,7 @@ class Centred(Scanner):
         mean, var_up, var_down = quotients
         return np.stack([2 + 2 * mean, var_up, var_down])
 
-    def crossings(
-        self, rows: Floats, thresholds: Floats, discount_constants: bool
-    ) -> Iterator[Crossing]:
+    def crossings(self, rows: Floats, thresholds: Floats, gaussian: bool) -> Iterator[Crossing]:
         dim = rows.shape[1]
         for n, limits in zip(self.windows_tested(len(rows)), thresholds, strict=False):
             window = rows[-2 * n :]
@@ -59,7 +57,7 @@ class Centred(Scanner):
             if not (ratios > limits).any():
                 continue
             varying = int((window != window[0]).any(axis=0).sum())
-            if discount_constants and 0 < varying < dim:
+            if gaussian and 0 < varying < dim:
                 # Fewer variables give wider laws. Keep each test's level, not its threshold.
                 levels = upper_tails(n, dim, limits)
                 limits = np.maximum(limits, upper_quantiles(n, varying, levels))

@@ -54,6 +54,8 @@ class Multiscale(Scanner):
 
     longest_run: int = 1
     """The longest run of equal rows in the reference. Such runs are no fall in variance."""
+    frozen: int = 0
+    """How many variables have frozen since, and so add no degrees of freedom."""
 
     name = "multiscale"
     per_test = Scores
@@ -66,6 +68,9 @@ class Multiscale(Scanner):
     @property
     def past_needed(self) -> int:
         return self.span
+
+    def degrees_of_freedom(self, n: ArrayLike, left: ArrayLike, dim: int) -> Floats:
+        return super().degrees_of_freedom(n, left, max(1, dim - self.frozen))
 
     def rows_needed(self, n: int) -> int:
         return max(FEWEST_ROWS, 2 * n)
@@ -88,9 +93,7 @@ class Multiscale(Scanner):
         left = self.left_length(n, rows_seen)
         return self._scores(quotients, n, left[None], dim)
 
-    def crossings(
-        self, rows: Floats, thresholds: Floats, discount_constants: bool
-    ) -> Iterator[Crossing]:
+    def crossings(self, rows: Floats, thresholds: Floats, gaussian: bool) -> Iterator[Crossing]:
         window = rows[-self.span :]
         n = np.array(self.windows_tested(len(window)))
         if len(n) == 0:
@@ -105,7 +108,7 @@ class Multiscale(Scanner):
         others = between.sum(axis=1) - largest
         sums = np.array([within_left, within_right, largest, others]).clip(0)
 
-        dim = int(varying) if discount_constants else window.shape[1]
+        dim = int(varying) if gaussian else window.shape[1]
         scores = self._scores(self._quotients(sums, error=0), n, left, dim).T  # (split, test)
         for split, test in np.argwhere(scores > thresholds[: len(n)]).tolist():
             score = scores[split, test]

@@ -129,13 +129,11 @@ class Scanner(ABC):
         """Turn window `n`'s `quotients` at the last of `length` rows into its statistics."""
 
     @abstractmethod
-    def crossings(
-        self, rows: Floats, thresholds: Floats, discount_constants: bool
-    ) -> Iterator[Crossing]:
+    def crossings(self, rows: Floats, thresholds: Floats, gaussian: bool) -> Iterator[Crossing]:
         """The tests that pass `thresholds` (window, test) at the last of `rows`, in that order.
 
-        This uses no running sums. With `discount_constants`, the thresholds are taken to assume
-        that all d variables vary, and are corrected for any that are constant.
+        This uses no running sums. Thresholds that are `gaussian` assume that all d variables vary,
+        so they are corrected for any that are constant.
         """
 
     @abstractmethod
