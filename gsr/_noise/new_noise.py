@@ -18,8 +18,6 @@ SETTLING_ROWS = (16, 32, 64, 128, 256)
 
 # Stretches of the reference start so many times in each of their lengths.
 _OVERLAP = 4
-# Stretches that chance gives later go beyond the reference's, so its range is raised to this power.
-_MARGIN = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +48,9 @@ class UsualNoise:
 
         # New noise may be more or less predictable than the old, so measure its errors too.
         sizes = refitted.errors(rows).std(axis=0)
-        common = _typical(np.where(changed, 0, sizes[: len(changed)])) if not changed.all() else 1
-        is_new = np.pad(rescaled, (0, refitted.factors.shape[1])) & (sizes > 0)
+        common = _typical(sizes[: len(changed)][~changed])
+        every_factor = np.ones(refitted.factors.shape[1], bool)
+        is_new = np.append(rescaled, every_factor) & (sizes > 0)
         filters = refitted.filters * common / np.where(is_new, sizes, common)
         varying = int(np.count_nonzero(adjustment.weights))
         winsorising = adjustment.winsorising.for_fewer(varying, varying - int(frozen.sum()))
@@ -68,7 +67,7 @@ def learn_usual_noise(rows: Floats) -> UsualNoise:
         starts = range(0, len(rows) - length + 1, max(1, length // _OVERLAP))
         noise = np.array([_relative_noise(rows[k : k + length], size) for k in starts])
         ranges.append([noise.min(axis=0).clip(max=1), noise.max(axis=0).clip(1)])
-    return UsualNoise(size, np.swapaxes(ranges, 0, 1) ** _MARGIN)
+    return UsualNoise(size, np.swapaxes(ranges, 0, 1))
 
 
 def _move_size(rows: Floats) -> Floats:
