@@ -25,7 +25,11 @@ class DependenceWarning(DataWarning):
 
 
 class TrendWarning(DependenceWarning):
-    """The rows wander or follow a trend, so `alpha` does not hold for the steps reported."""
+    """The rows wander or follow a trend.
+
+    In a search, `alpha` then does not hold for the steps reported. In a reference, such a variable
+    has no level for a stream to keep to.
+    """
 
 
 class VolatilityWarning(DependenceWarning):

@@ -54,6 +54,10 @@ def calibrate_on(
     steps on each new row. Thresholds come from shuffles of the adjusted reference, widened for
     estimation error and for any dependence that is left.
 
+    A scan starts with the reference's last rows behind it, so a stream that has changed already
+    gets a change at row 0. It may begin at once or after a pause. A variable that wanders in the
+    reference has no level to compare, and draws a :class:`TrendWarning`.
+
     The promise is approximate, and covers what the reference shows: it cannot allow for a cycle
     longer than itself. Alarms too rare for the shuffles to show are extrapolated, and so only
     rough. Variables that are constant in the reference have no scale, so they are ignored, with
@@ -69,10 +73,14 @@ def calibrate_on(
     scan : "centred" or "multiscale"
         As in :func:`calibrate`. A multiscale scan needs 32 rows, allows for equal rows, and
         finds a step at once in rows that follow their past closely. Its right parts start at 2,
-        and go no further than a quarter of the reference.
+        and go no further than a quarter of the reference. It also watches each variable alone
+        for growing noisier or quieter, or freezing.
     alpha, horizon, arl, rng, workers, progress
         As in :func:`calibrate`. With neither `horizon` nor `arl`, the horizon is as long as
         the reference.
+    past : bool
+        With False, the reference only describes the noise. A stream is then compared with itself
+        alone, and the calibration holds none of the reference's rows.
     paths : int, optional
         How many shuffles to scan. By default enough for 100 false alarms, from 2,000 to 20,000.
 

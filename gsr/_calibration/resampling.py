@@ -28,6 +28,8 @@ SMALLEST_ALPHA = _FEWEST_ALARMS / _MOST_DEFAULT_PATHS
 _LONGEST_PATH = 1500
 # Dependence is measured on the last so many paths' worth of rows, which bounds its cost.
 _PATHS_FOR_WIDENING = 5
+# Shuffles are scanned so many numbers at a time. With fewer, Python's own overhead would show.
+_BATCH_NUMBERS = 400_000
 
 
 def default_paths(alpha: float) -> int:
@@ -67,7 +69,9 @@ class Resampling:
         length = int(min(run, len(residuals) - target.past, longest_path))
         simulate = partial(_shuffled_maxima, single_if_wide(residuals), adjustment, length, target)
         shape = target.past + length, residuals.shape[1]
-        maxima = simulate_paths(simulate, self.paths, shape, self.rng, self.workers, self.progress)
+        maxima = simulate_paths(
+            simulate, self.paths, shape, self.rng, self.workers, self.progress, _BATCH_NUMBERS
+        )
 
         maxima = maxima.reshape(self.paths, 2, len(scanner.windows), len(scanner.tests))
         if target.past:
@@ -77,7 +81,6 @@ class Resampling:
         if order_matters:
             rows_kept = _PATHS_FOR_WIDENING * (target.past + length)
             maxima = widen(maxima, adjustment.winsorise(residuals[-rows_kept:]), scanner, self.rng)
-        maxima = maxima.reshape(self.paths, -1)
         threshold_sets, relative_rates, error = thresholds_from_shuffles(maxima, length, target)
         return Calibration(
             **target.settings,

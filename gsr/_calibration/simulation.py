@@ -36,6 +36,7 @@ def simulate_paths(
     rng: np.random.Generator,
     workers: Workers,
     progress: bool | None,
+    batch_numbers: int = _CACHED_NUMBERS,
 ) -> Floats:
     """Collect a row of results for each of `paths` paths, whose `shape` is (rows, columns)."""
     from tqdm import tqdm
@@ -51,7 +52,7 @@ def simulate_paths(
     counts = _pieces(paths, _PATHS_PER_TASK)
     seeds = np.random.SeedSequence(rng.integers(2**63, size=2).tolist()).spawn(len(counts))
     tasks = list(zip(counts, seeds, strict=True))
-    run = partial(_run_task, simulate, max(1, _CACHED_NUMBERS // size))
+    run = partial(_run_task, simulate, max(1, batch_numbers // size))
     if progress is None:
         progress = paths * size > _WORTH_A_PROGRESS_BAR
 

@@ -63,27 +63,44 @@ def _run(options: Namespace) -> None:
 def _detect(options: Namespace) -> None:
     """Search the file on its own, or scan it with thresholds learnt from the reference."""
     check_options(options)
-    X = _read(options.file, options)
     settings = {"windows": options.windows, "alpha": options.alpha, "rng": options.seed}
     if options.reference is None:
+        X = _read(options.file, options, options.gaps)
         result = gsr.detect(X, n_changes=options.changes, **settings)
     else:
-        reference = _read(options.reference, options)
-        if options.gaps == "drop-columns":
-            X, reference = _keep_shared_columns(X, reference)
-        settings["scan"] = options.scan or "centred"
+        X, reference = _read_both(options)
+        settings |= {"scan": options.scan or "centred", "past": options.past}
         calibration = gsr.calibrate_on(reference, horizon=len(X), **settings)
-        result = gsr.detect(X, calibration)
+        imputes = options.gaps == "impute"
+        result = gsr.detect(X, calibration, missing="impute" if imputes else "error")
 
     print(as_json(result, X, options.seed) if options.json else as_text(result, X))
     if options.plot is not None:
         _save_plot(result, Path(options.plot).expanduser())
 
 
-def _read(path: str, options: Namespace) -> Any:
+def _read_both(options: Namespace) -> tuple[Any, Any]:
+    """The file and its reference. Only the file's gaps can be imputed: that takes a calibration."""
+    from gsr._io.files.gaps import GAP_ADVICE
+
+    imputes = options.gaps == "impute"
+    try:
+        X = _read(options.file, options, "keep" if imputes else options.gaps)
+    except ValueError as error:
+        if options.log_returns or GAP_ADVICE not in str(error):
+            raise
+        # Dropping rows from a stream that follows its past would leave a jump.
+        raise ValueError(str(error).replace(GAP_ADVICE, "set `--gaps impute`")) from None
+    reference = _read(options.reference, options, "drop-rows" if imputes else options.gaps)
+    if options.gaps == "drop-columns":
+        return _keep_shared_columns(X, reference)
+    return X, reference
+
+
+def _read(path: str, options: Namespace, gaps: str) -> Any:
     """The DataFrame in a file, or its log returns. The path "-" is standard input."""
     source = sys.stdin.buffer if path == "-" else path
-    keywords = {name: getattr(options, name) for name in READING_OPTIONS}
+    keywords = {name: getattr(options, name) for name in READING_OPTIONS} | {"gaps": gaps}
     table = gsr.read_table(source, **keywords)
     if not options.log_returns:
         return table

@@ -43,6 +43,12 @@ def check_options(options: argparse.Namespace) -> None:
         _check_plot(Path(options.plot).expanduser(), [options.file, options.reference])
     if options.scan and options.reference is None:
         raise ValueError("--scan needs --reference; a file on its own is searched at every scale")
+    if not options.past and options.reference is None:
+        raise ValueError("--no-past needs --reference; a file on its own has no past")
+    if options.gaps == "impute" and options.reference is None:
+        raise ValueError("--gaps impute needs --reference; without one, use `--gaps drop-rows`")
+    if options.gaps == "impute" and options.log_returns:
+        raise ValueError("--log-returns needs every price; use `--gaps drop-rows`")
     if options.scan == "multiscale" and options.windows is not None:
         raise ValueError("--scan multiscale chooses its own windows; leave out `--windows`")
     if options.file == options.reference == "-":
@@ -73,6 +79,8 @@ def _add_detection_options(detect: argparse.ArgumentParser) -> None:
     either("--reference", metavar="FILE", help="rows without a change, to learn from")
     either("--changes", type=_count, metavar="K", help="report the best K, significant or not")
     add("--scan", choices=["centred", "multiscale"], help="with --reference (default: centred)")
+    about_past = "the reference only describes the noise: do not compare the file's level with it"
+    add("--no-past", dest="past", action="store_false", help=about_past)
     add("--windows", nargs="+", type=_counts, action=_Join, metavar="N", help="such as 10,20,40")
     about_alpha = f"chance of any false alarm, at least {SMALLEST_ALPHA} (default: 0.05)"
     add("--alpha", type=float, default=0.05, help=about_alpha)
@@ -86,8 +94,9 @@ def _add_reading_options(detect: argparse.ArgumentParser) -> None:
     """Add an option for each of the `READING_OPTIONS`."""
     add = detect.add_argument_group("reading FILE and the reference").add_argument
     add("--columns", nargs="+", type=_names, action=_Join, metavar="NAME", help="the variables")
-    rules = ["error", "drop-rows", "drop-columns", "fill"]
-    add("--gaps", choices=rules, default="error", help="fill repeats the value before")
+    rules = ["error", "drop-rows", "drop-columns", "fill", "impute"]
+    about_gaps = "fill repeats the value before; impute, which needs --reference, predicts it"
+    add("--gaps", choices=rules, default="error", help=about_gaps)
     add("--index", metavar="NAME", help="the column of dates or row labels")
     add("--no-index", dest="index", action="store_const", const=False, help="there is none")
     add("--names", metavar="NAME", help="a long table's column of names")

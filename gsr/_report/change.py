@@ -43,13 +43,14 @@ class Change:
     shares: tuple[float, ...]
     """The fraction of the change that each of `variables` accounts for."""
     window: int
-    """The window whose ratio crossed its threshold; the shortest, if several did. In a search,
-    the shortest of the result's windows that would hold enough evidence, or else the longest."""
+    """The window whose ratio crossed its threshold; the shortest, if several did. In a search
+    or a rank test, the shortest window that would hold enough evidence, or else the longest."""
     statistic: str
     """The first of its ratios "mean", "var_up" and "var_down" that crossed. A multiscale scan
-    has a fourth, "sparse", which tests the variable that moved most. In a search, `kind`."""
+    has a fourth, "sparse", which tests the variable that moved most. In a search, and where the
+    rank test of a single variable crossed, it is `kind`."""
     value: float
-    """That ratio's value, or its score in a multiscale scan. In a search, the statistic of the
+    """That ratio's value, or its score in a multiscale scan or a rank test. In a search, the statistic of the
     strongest test, on a χ² scale."""
     threshold: float
     """The threshold that it crossed; with `n_changes`, the one that it would have to cross."""

@@ -33,7 +33,8 @@ class Detection:
     def calibration(self) -> Calibration:
         """The calibration that was given, or else one for watching the rows that follow.
 
-        That one is learnt on first use, from the table with its changes undone.
+        That one is learnt on first use, from the table with its changes undone. It only describes
+        the noise, as with ``past=False`` in :func:`calibrate_on`.
         """
         return self.settings if isinstance(self.settings, Calibration) else self.settings.learn()
 
@@ -69,7 +70,8 @@ class Detection:
 
         Its rows are ``X[start:end]``. If the data had an index, `start_label` and `end_label` are
         those of its first and last row. Then come `mean_NAME` and `sd_NAME` for each variable, in
-        the data's own units and with any outliers left in.
+        the data's own units and with any outliers left in. Missing cells are left out. A change
+        at row 0 has no rows before it, and so adds no segment.
         """
         import pandas as pd
 

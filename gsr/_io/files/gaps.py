@@ -7,6 +7,12 @@ import pandas as pd
 
 from gsr._io.messages import label, some
 
+GAP_ADVICE = (
+    'set `gaps="drop-rows"` or `gaps="drop-columns"`, or if each gap is only a row or two, '
+    '`gaps="fill"`'
+)
+"""A longer run of one value would be found as a fall in variance."""
+
 
 def settle_gaps(table: pd.DataFrame, lines: Any, rule: str, notes: list[str]) -> pd.DataFrame:
     """Apply the `rule` that the option `gaps` names. `lines` holds each cell's line in the file."""
@@ -14,10 +20,8 @@ def settle_gaps(table: pd.DataFrame, lines: Any, rule: str, notes: list[str]) ->
     if rule == "keep" or not is_missing.any():
         return table
     if rule == "error":
-        raise ValueError(
-            f"{_first_gap(table, is_missing, lines)} (gaps in all: {is_missing.sum():,}); fill it "
-            'in, or set `gaps="drop-rows"`, `gaps="drop-columns"` or `gaps="fill"`'
-        )
+        place = _first_gap(table, is_missing, lines)
+        raise ValueError(f"{place} (gaps in all: {is_missing.sum():,}); {GAP_ADVICE}")
     if rule == "drop-columns":
         return _drop_columns(table, notes)
     if rule == "fill":

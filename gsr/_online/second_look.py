@@ -1,0 +1,78 @@
+"""Name a change by the variable that leads it, where all of them together mislead (Chapter 21).
+
+`best_split` takes the variables for Gaussian equals. So one that has grown noisier, or has frozen
+away from its mean, looks like a shift; and a rate that has risen looks like more noise.
+
+Rows here have shape (m, d), and end with the row of the alarm.
+"""
+
+import numpy as np
+
+from gsr._online.locate import Estimate
+from gsr._types import Flags, Floats
+
+# A run of equal readings is no chance if it is rarer than this.
+_RARE_RUN = 1e-3
+# A jump has come to rest if the next move is within so many times the usual.
+_AT_REST = 2
+
+
+def sole_variable(whitened: Floats, split: int) -> list[int]:
+    """The variable that holds over half of what is new from `split` on, if one does."""
+    excess = _excess_squares(whitened, split).clip(0)
+    leader = int(excess.argmax())
+    return [leader] if excess[leader] > excess.sum() / 2 else []
+
+
+def still_moving(standard: Floats) -> bool:
+    """Whether the variable that jumped at the last row but one may just have grown noisier."""
+    *earlier, jump, following = np.diff(standard, axis=0)
+    leader = abs(jump).argmax()
+    usual = np.sqrt(np.mean(np.array(earlier)[:, leader] ** 2))
+    return bool(abs(following[leader]) > _AT_REST * usual)
+
+
+def as_frozen(
+    estimate: Estimate, readings: Floats, whitened: Floats
+) -> tuple[Estimate, Flags] | None:
+    """If the change is a frozen variable, its estimate, and whether each variable is frozen.
+
+    A reading that repeats the last with the chance p does so r times running with the chance p^r.
+    """
+    is_new_value = ~(readings == readings[-1]) & ~np.isnan(readings) & ~np.isnan(readings[-1])
+    run_starts = len(readings) - is_new_value[::-1].argmax(axis=0)
+    repeats = readings[1:] == readings[:-1]
+    in_run = np.arange(len(repeats))[:, None] >= run_starts
+    chance = ((repeats & ~in_run).sum(axis=0) + 1) / run_starts
+    is_frozen = chance ** (repeats & in_run).sum(axis=0) < _RARE_RUN
+
+    # A shift in some other variable is a change of its own.
+    leader = _excess_squares(whitened, estimate.split).argmax()
+    if not is_frozen.any() or (estimate.kind == "mean" and not is_frozen[leader]):
+        return None
+    # The run's first reading may be the last good one, or already a faulty one.
+    run_start = int(run_starts[is_frozen].min())
+    split = run_start if abs(run_start - estimate.split) <= 1 else run_start + 1
+    return Estimate(max(split, 2), "var_down", np.inf), is_frozen
+
+
+def as_rate(estimate: Estimate, standard: Floats) -> Estimate:
+    """Call a change of variance a shift if its leading variable mostly rests at its bound.
+
+    Rare counts rest at 0. They have their variance from their mean, which is how often they leave.
+    """
+    if estimate.kind == "mean":
+        return estimate
+    before, after = np.split(standard, [estimate.split])
+    quiet, loud = (before, after) if estimate.kind == "var_up" else (after, before)
+    leader = (loud.var(axis=0) - quiet.var(axis=0)).argmax()
+    low, high = standard[:, leader].min(), standard[:, leader].max()
+    if low < high and np.median(quiet[:, leader]) in (low, high):
+        return Estimate(estimate.split, "mean", np.inf)
+    return estimate
+
+
+def _excess_squares(rows: Floats, split: int) -> Floats:
+    """Each variable's mean square from `split` on, about its old mean, less its old variance."""
+    before, after = np.split(rows, [split])
+    return np.mean((after - before.mean(axis=0)) ** 2, axis=0) - before.var(axis=0)
