@@ -21,6 +21,7 @@ class RowAdjuster:
     def __init__(self, adjustment: Adjustment, rows: Floats) -> None:
         self._adjustment = replace(adjustment, seam=None)
         self._filters = list(adjustment.filters[::-1])  # oldest lag first
+        self._has_factors = adjustment.factors.size > 0
         series = split_factors(adjustment.standardise(rows), adjustment.factors)
         self._series = deque(series[-adjustment.lags - 1 :], maxlen=adjustment.lags + 1)
         winsorising = adjustment.winsorising
@@ -68,14 +69,17 @@ class RowAdjuster:
 
     def _whiten(self, row: Floats) -> Floats | None:
         """The row's error of prediction, or None while there are too few rows to predict from."""
-        adjustment = self._adjustment
-        self._series.append(split_factors(adjustment.standardise(row), adjustment.factors))
-        if len(self._series) < len(self._filters):
+        adjustment, series = self._adjustment, self._series
+        standard = (row - adjustment.centre) * adjustment.weights
+        series.append(
+            split_factors(standard, adjustment.factors) if self._has_factors else standard
+        )
+        if len(series) < len(self._filters):
             return None
-        errors = self._filters[0] * self._series[0]
-        for k in range(1, len(self._filters)):
-            errors += self._filters[k] * self._series[k]
-        return join_factors(errors, adjustment.factors)
+        errors = self._filters[0] * series[0]
+        for k in range(1, len(series)):
+            errors += self._filters[k] * series[k]
+        return join_factors(errors, adjustment.factors) if self._has_factors else errors
 
     def _winsorise(self, whitened: Floats, bounds: Bounds) -> Floats:
         """The row within its `bounds`; or the row before at full size, if that was a jump."""

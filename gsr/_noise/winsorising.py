@@ -33,9 +33,10 @@ class Bounds(NamedTuple):
         offsets = row - self.centre
         if self.half_side is not None:
             sizes = abs(offsets)
-            if sizes[sizes.argmax()] > self.half_side:  # On one row, argmax is quicker than max.
+            # On one row, argmax and item are several times quicker than max.
+            if sizes.item(sizes.argmax()) > self.half_side.item():
                 return False
-        return math.sqrt(offsets.dot(offsets)) <= float(self.radius)
+        return math.sqrt(offsets.dot(offsets)) <= self.radius.item()
 
     def pull(self, rows: Floats) -> Floats:
         """Move outlying `rows` (..., d) into the box, and then straight into the ball."""

@@ -111,6 +111,8 @@ def _crossings(recent: Recent, adjusted: Floats, rows_ago: int) -> list[Crossing
     """Those of so many `rows_ago`. The reference holds no change, so none may reach into it."""
     rows_then = max(0, len(adjusted) - rows_ago)
     stream_rows = recent.last + 1 - rows_ago
+    if stream_rows < recent.calibration.windows[0]:
+        return []
     crossings = recent.calibration.crossings(adjusted[:rows_then])
     return [crossing for crossing in crossings if crossing.window <= stream_rows]
 

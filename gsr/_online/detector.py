@@ -202,6 +202,8 @@ class Detector:
         recent = self._recent(regime, row)
         if row > calibration.adjustment.lags:  # A lookout knows nothing of the seam.
             self._lookout = Lookout(recent)
+            if not self._lookout.may_alarm_at_start:
+                return None
         return decide(recent, names)
 
     def _impute(self, regime: Regime, row: int) -> bool:

@@ -28,9 +28,13 @@ class Lookout:
         self._rows_since_possible_crossing = math.inf
         if not (self._adjuster and self._adjuster.holds_back):
             adjusted = adjustment.adjust(recent.rows)
-            settled = max(0, len(adjusted) - self._longest_wait)
+            settled = max(0, len(adjusted) - self._longest_wait - 1)
             self._screen.fill(adjusted[:settled])
             self._screen_each(adjusted[settled:])
+        # What `push` would have said of the last of those rows.
+        self.may_alarm_at_start = self._rows_since_possible_crossing <= self._longest_wait or bool(
+            self._sensor_screen and self._sensor_screen.may_cross_at_start
+        )
 
     def push(self, row: Floats, reading: Floats) -> bool:
         """Take a row, and say whether a test might cross here, or an alarm might be waiting.

@@ -6,8 +6,10 @@ sums give. So the weights of the terms are worked out once, for each length of t
 """
 
 from functools import lru_cache
+from operator import itemgetter
 
 import numpy as np
+import scipy
 
 from gsr._calibration.calibration import Calibration
 from gsr._online.screen import Screen
@@ -33,9 +35,13 @@ class MultiscaleScreen(Screen):
     """Its lookbacks are each right part, and then the whole window."""
 
     def __init__(self, calibration: Calibration) -> None:
-        super().__init__(calibration, [*calibration.windows, calibration.scanner.span])
+        lookbacks = [*calibration.windows, calibration.scanner.span]
+        super().__init__(calibration, lookbacks)
         self._to_gaps, self._weights = _tables(calibration, self._relative_error)
         self._terms = np.zeros((_TERMS, len(calibration.windows)))
+        self._gaps = np.empty((len(calibration.windows), calibration.dim))
+        self._terms_by_split = self._terms.T[..., None]  # a view
+        self._at_lookbacks = itemgetter(*(-1 - n for n in lookbacks))
 
     def fill(self, rows: Floats) -> None:
         for row in rows:
@@ -44,19 +50,23 @@ class MultiscaleScreen(Screen):
     def _may_cross(self, count: int, sums: Floats) -> bool:
         length = min(count, self._span)
         squares, terms = self._squares, self._terms
-        *at_splits, at_start = [squares[entry] for entry in self._entries[count].tolist()]
+        if count < self._span:
+            *at_splits, at_start = [squares[entry] for entry in self._entries[count].tolist()]
+        else:
+            *at_splits, at_start = self._at_lookbacks(squares)
         part_sums = np.subtract(self._sums[count], sums, sums)  # in place, for speed
         squared_sums = np.vecdot(part_sums, part_sums)
-        gaps = self._to_gaps[length].dot(part_sums)
+        gaps = self._to_gaps[length].dot(part_sums, self._gaps)
 
-        terms[_WINDOW_SQUARES] = squares[count] - at_start - squared_sums[-1] / length
+        terms[_WINDOW_SQUARES] = squares[count] - at_start - squared_sums.item(-1) / length
         terms[_SQUARES_AT_SPLIT] = at_splits
         terms[_SQUARES_NOW] = squares[count]
         terms[_RIGHT_SUM] = squared_sums[:-1]
         np.vecdot(gaps, gaps, out=terms[_GAP])
+        # BLAS finds the entry of the largest size in one pass.
+        terms[_LARGEST_GAP] = gaps.item(scipy.linalg.blas.idamax(gaps.ravel())) ** 2
+        margins = self._weights[length] @ self._terms_by_split
         # On small arrays, argmax and item are several times quicker than max.
-        terms[_LARGEST_GAP] = max(gaps.item(gaps.argmax()), -gaps.item(gaps.argmin())) ** 2
-        margins = self._weights[length] @ terms.T[..., None]
         return margins.item(margins.argmax()) > 0
 
 

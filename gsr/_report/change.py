@@ -50,8 +50,8 @@ class Change:
     has a fourth, "sparse", which tests the variable that moved most. In a search, and where the
     rank test of a single variable crossed, it is `kind`."""
     value: float
-    """That ratio's value, or its score in a multiscale scan or a rank test. In a search, the statistic of the
-    strongest test, on a χ² scale."""
+    """That ratio's value, or its score in a multiscale scan or a rank test. In a search, the
+    statistic of the strongest test, on a χ² scale."""
     threshold: float
     """The threshold that it crossed; with `n_changes`, the one that it would have to cross."""
     directions: tuple[int, ...] = ()

@@ -1,6 +1,6 @@
 """Watch each variable alone for growing noisier or quieter, or freezing (Chapter 21).
 
-Cut the raw rows into blocks of four, and take each variable's variance in each block: its *noise*.
+Cut the raw rows into blocks of four, and call a variable's spanning distance in one its *noise*.
 A rank test asks whether the newest blocks are nearly all noisier, or quieter, than the old ones.
 Ranks need no shuffles and no scale, and a glitch or a step spoils only one block.
 
@@ -8,15 +8,17 @@ Real noise swells and fades, so the new blocks must differ by more than a factor
 *tolerance*. An *inversion* is a pair of an old and a new block that fails to.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from gsr._theory.ranks import inversion_tails
-from gsr._types import Flags, Floats, Kind, Positions
+from gsr._types import Floats, Kind, Positions
 
 BLOCK = 4
 """The rows in a block. More blocks give more ranks, but a shorter one hardly shows a variance."""
@@ -32,6 +34,8 @@ _SHARE_OF_FALSE_ALARMS = 0.1
 # The tolerance compares stretches of so many blocks.
 _STRETCH = 24
 
+_EDGE_STARTS, _EDGE_ENDS = np.triu_indices(BLOCK, 1)
+
 
 class SensorCrossing(NamedTuple):
     """The variables that crossed in one direction, the clearest first, and that one's test."""
@@ -46,7 +50,7 @@ class SensorCrossing(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Sensors:
     tolerance: Floats
-    """Shape (d,). It is infinite for a variable that is not watched."""
+    """Shape (d,). It is NaN for a variable that is not watched."""
     level: float
     """That of one test: one variable, one direction and one count of new blocks, at one block."""
 
@@ -55,14 +59,16 @@ class Sensors:
         """A test crosses with fewer inversions than this; shape (old blocks + 1, MOST_NEW)."""
         return (_tails()[:, 1:] <= self.level).sum(axis=-1)
 
-    def inversions(self, old: Floats, new: Floats) -> Flags:
-        """Whether `new` noise (..., d) fails to be above `old`, and below it: shape (2, ..., d).
+    def inversions(self, old: Floats, new: Floats) -> NDArray[np.int16]:
+        """Count those of each block of `new` noise (..., d) with the `old` (block, ..., d).
 
-        A tie counts against an alarm, and so does NaN.
+        The shape is (..., 2, d): against a rise, and against a fall. A tie is an inversion, and so
+        is any NaN.
         """
-        is_above = new / self.tolerance > old
-        is_below = new < old / self.tolerance
-        return ~np.array([is_above, is_below])
+        in_order = old < new / self.tolerance, old > new * self.tolerance
+        # As bytes, they add up several times quicker.
+        counts = [np.add.reduce(flags.view(np.uint8), dtype=np.uint8) for flags in in_order]
+        return len(old) - np.stack(counts, axis=-2, dtype=np.int16)
 
     def crossing(self, rows: Floats) -> SensorCrossing | None:
         """Make the tests, if the last of `rows` (m, d) ends a block."""
@@ -70,8 +76,8 @@ class Sensors:
         old, newest_first = noise[:-MOST_NEW], noise[: -MOST_NEW - 1 : -1]
         if len(rows) % BLOCK or len(old) == 0:
             return None
-        each_block = self.inversions(old[:, None], newest_first).sum(axis=1)
-        counts = each_block.cumsum(axis=1)  # (direction, new blocks, variable)
+        each_block = self.inversions(old[:, None], newest_first)
+        counts = each_block.cumsum(axis=0).swapaxes(0, 1)  # (direction, new blocks, variable)
         new_blocks = np.arange(1, MOST_NEW + 1)[:, None]
         chances = _tails()[len(old), new_blocks, counts.clip(max=_MOST_INVERSIONS)]
         chances[counts > _MOST_INVERSIONS] = 1
@@ -98,28 +104,24 @@ def learn_sensors(rows: Floats, false_alarm_rate: float) -> Sensors:
     stretches = sliding_window_view(noise, min(_STRETCH, len(noise) // 2), axis=0)
     medians = np.median(stretches[::2], axis=-1)
     quietest, noisiest = medians.min(axis=0), medians.max(axis=0)
-    ratio = np.divide(noisiest, quietest, out=np.full_like(quietest, np.inf), where=quietest > 0)
+    ratio = np.divide(noisiest, quietest, out=np.full_like(quietest, np.nan), where=quietest > 0)
 
     tests_per_row = len(KINDS) * MOST_NEW * rows.shape[1] / BLOCK
     return Sensors(np.sqrt(ratio), _SHARE_OF_FALSE_ALARMS * false_alarm_rate / tests_per_row)
 
 
-@np.errstate(invalid="ignore")
 def block_noise(rows: Floats) -> Floats:
-    """Each variable's variance (block, d) in each whole block of `rows` (m, d), times two.
+    """Each variable's spanning distance (block, d) in each whole block of `rows` (m, d).
 
-    That is the mean square of the block's edges, so it can pass over missing cells. With fewer
-    than two cells it is NaN.
+    A missing edge counts as the mean of the others. With no edge at all, the result is NaN.
     """
     blocks = rows[: len(rows) - len(rows) % BLOCK].reshape(-1, BLOCK, rows.shape[1])
-    squares = (blocks[:, _EDGE_STARTS] - blocks[:, _EDGE_ENDS]) ** 2
-    noise = squares.sum(axis=1) / len(_EDGE_STARTS)
-    if np.isnan(noise).any():
-        noise = np.nansum(squares, axis=1) / (~np.isnan(squares)).sum(axis=1)
+    squares = (blocks.take(_EDGE_STARTS, 1) - blocks.take(_EDGE_ENDS, 1)) ** 2
+    noise = squares.sum(axis=1)
+    if math.isnan(noise.sum()):
+        present = np.count_nonzero(~np.isnan(squares), axis=1) / len(_EDGE_STARTS)
+        noise = np.nansum(squares, axis=1) / np.where(present > 0, present, np.nan)
     return noise
-
-
-_EDGE_STARTS, _EDGE_ENDS = np.triu_indices(BLOCK, 1)
 
 
 @cache
