@@ -31,12 +31,13 @@ class Bounds(NamedTuple):
     def holds(self, row: Floats) -> bool:
         """Whether one `row` (d,) lies within the bounds of one block."""
         offsets = row - self.centre
-        if self.half_side is not None:
+        distance = math.sqrt(offsets.dot(offsets))
+        # No entry is larger than the whole. On one row, argmax and item are quicker than max.
+        if self.half_side is not None and distance > float(self.half_side):
             sizes = abs(offsets)
-            # On one row, argmax and item are several times quicker than max.
-            if sizes.item(sizes.argmax()) > self.half_side.item():
+            if sizes.item(sizes.argmax()) > float(self.half_side):
                 return False
-        return math.sqrt(offsets.dot(offsets)) <= self.radius.item()
+        return distance <= float(self.radius)
 
     def pull(self, rows: Floats) -> Floats:
         """Move outlying `rows` (..., d) into the box, and then straight into the ball."""

@@ -74,6 +74,10 @@ class Detector:
         twin._lookout = None
         return twin
 
+    def __getstate__(self) -> dict[str, Any]:
+        """For pickles and deep copies, in which a lookout's views would part from their arrays."""
+        return vars(self) | {"_lookout": None}
+
     def __repr__(self) -> str:
         c = self._calibration
         regime, seen = self._position

@@ -38,10 +38,16 @@ class MultiscaleScreen(Screen):
         lookbacks = [*calibration.windows, calibration.scanner.span]
         super().__init__(calibration, lookbacks)
         self._to_gaps, self._weights = _tables(calibration, self._relative_error)
-        self._terms = np.zeros((_TERMS, len(calibration.windows)))
-        self._gaps = np.empty((len(calibration.windows), calibration.dim))
-        self._terms_by_split = self._terms.T[..., None]  # a view
         self._at_lookbacks = itemgetter(*(-1 - n for n in lookbacks))
+        # Making arrays, or even views, would cost more than the arithmetic. So they are made once.
+        splits = len(calibration.windows)
+        terms = np.zeros((_TERMS, len(lookbacks)))
+        self._terms = list(terms)
+        self._terms_by_split = terms.T[:splits, :, None]
+        self._squared_gaps = terms[_GAP, :splits]
+        self._gaps = np.empty((splits, calibration.dim))
+        self._all_gaps = self._gaps.ravel()
+        self._place_of_largest = scipy.linalg.blas.idamax  # in size, which it finds in one pass
 
     def fill(self, rows: Floats) -> None:
         for row in rows:
@@ -51,20 +57,19 @@ class MultiscaleScreen(Screen):
         length = min(count, self._span)
         squares, terms = self._squares, self._terms
         if count < self._span:
-            *at_splits, at_start = [squares[entry] for entry in self._entries[count].tolist()]
+            at_lookbacks = [squares[entry] for entry in self._entries[count].tolist()]
         else:
-            *at_splits, at_start = self._at_lookbacks(squares)
-        part_sums = np.subtract(self._sums[count], sums, sums)  # in place, for speed
-        squared_sums = np.vecdot(part_sums, part_sums)
+            at_lookbacks = self._at_lookbacks(squares)
+        part_sums = np.subtract(self._each_sum[count], sums, sums)
+        squared_sums = np.vecdot(part_sums, part_sums, terms[_RIGHT_SUM])
         gaps = self._to_gaps[length].dot(part_sums, self._gaps)
+        np.vecdot(gaps, gaps, self._squared_gaps)
 
-        terms[_WINDOW_SQUARES] = squares[count] - at_start - squared_sums.item(-1) / length
-        terms[_SQUARES_AT_SPLIT] = at_splits
-        terms[_SQUARES_NOW] = squares[count]
-        terms[_RIGHT_SUM] = squared_sums[:-1]
-        np.vecdot(gaps, gaps, out=terms[_GAP])
-        # BLAS finds the entry of the largest size in one pass.
-        terms[_LARGEST_GAP] = gaps.item(scipy.linalg.blas.idamax(gaps.ravel())) ** 2
+        window_squares = squares[count] - at_lookbacks[-1] - squared_sums.item(-1) / length
+        terms[_WINDOW_SQUARES].fill(window_squares)
+        terms[_SQUARES_AT_SPLIT][...] = at_lookbacks
+        terms[_SQUARES_NOW].fill(squares[count])
+        terms[_LARGEST_GAP].fill(gaps.item(self._place_of_largest(self._all_gaps)) ** 2)
         margins = self._weights[length] @ self._terms_by_split
         # On small arrays, argmax and item are several times quicker than max.
         return margins.item(margins.argmax()) > 0

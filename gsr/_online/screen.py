@@ -31,10 +31,11 @@ class Screen(ABC):
         capacity = self._span + max(self._span, spare_rows)
         self._rows: list[Floats] = []
         self._sums = np.zeros((capacity + 1, dim))
+        self._each_sum = list(self._sums)  # views, which a list gives quicker than the array
         self._squares = [0.0]
         self._relative_error = rounding_error(capacity, dim)
         # For each number of rows held, the entries that lie at the lookbacks.
-        self._entries = np.subtract.outer(range(capacity + 1), lookbacks).clip(0)
+        self._entries = list(np.subtract.outer(range(capacity + 1), lookbacks).clip(0))
 
     def push(self, row: Floats) -> bool:
         """Keep a row (d,), and say whether some test might now cross its threshold."""
@@ -53,7 +54,7 @@ class Screen(ABC):
         self._rows.append(row)
         count = len(self._rows)
         offset = row - self._rows[0]
-        np.add(self._sums[count - 1], offset, self._sums[count])
+        np.add(self._each_sum[count - 1], offset, self._each_sum[count])
         self._squares.append(self._squares[-1] + float(offset.dot(offset)))
         return count
 
