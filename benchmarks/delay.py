@@ -24,6 +24,9 @@ CHANGES = {
     "sparse mean": (np.eye(DIM)[0] * 0.4 * DIM**0.5, 1.0),
     "variance × 1.5": (0, 1.5**0.5),
     "variance ÷ 1.5": (0, 1.5**-0.5),
+    "one sd × 4": (0, 4 ** np.eye(DIM)[0]),
+    "one sd ÷ 4": (0, 0.25 ** np.eye(DIM)[0]),
+    "one frozen": (0, 1 - np.eye(DIM)[0]),
 }
 WIDE_CHANGES = {"dense mean": (np.full(100, 0.1), 1.0), "one variable": (np.eye(100)[0], 1.0)}
 CALIBRATIONS, STREAMS_EACH, REFERENCE_ROWS = 5, 200, 1000
@@ -91,6 +94,7 @@ def delays(score: Callable[[np.ndarray], np.ndarray]) -> Iterator[str]:
 def main() -> None:
     peers = {
         "gridcp mean or variance, sum": partial(gridcp_scores, GaussianMeanOrVariance(DIM, "sum")),
+        "gridcp mean or variance, max": partial(gridcp_scores, GaussianMeanOrVariance(DIM, "max")),
         "gridcp CUSUM, sum": partial(gridcp_scores, CUSUM(DIM, "sum")),
         "gridcp CUSUM, max": partial(gridcp_scores, CUSUM(DIM, "max")),
         "changepoint-online MDFocus": focus_scores,

@@ -136,7 +136,8 @@ def set_up_times() -> Iterator[list[object]]:
     work["`calibrate`, ARL 1,000,000, d = 100"] = partial(gsr.calibrate, 100, arl=1e6)
     for name, run in work.items():
         runs = (partial(run, **scan, rng=0, progress=False) for scan in SCANS.values())
-        yield [name, *map("{:.1f}".format, best_times(*runs, repeats=1))]
+        multiscale, centred = best_times(*runs, repeats=2 if "_on" in name else 1)
+        yield [name, f"{multiscale:.1f}", f"{centred:.1f}", f"{multiscale / centred:.1f}"]
 
 
 def main() -> None:
@@ -148,4 +149,4 @@ def main() -> None:
     table("µs a row (times as fast as the peer)", header, against_peers())
     header = ["scan", "`detect` time", "`update` time", "`detect` extra memory, MB"]
     table("Ten times the rows", header, scaling())
-    table("Set-up, seconds", ["work", *SCANS], set_up_times())
+    table("Set-up, seconds", ["work", *SCANS, "ratio"], set_up_times())

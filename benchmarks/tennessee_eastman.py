@@ -9,7 +9,7 @@ from report import table
 
 import gsr
 
-FAULT_AT, IN_TIME = 160, 100
+FAULT_AT, IN_TIME, JOINED_AT = 160, 100, 300
 
 
 def main() -> None:
@@ -30,9 +30,20 @@ def main() -> None:
             early += sum(delay <= 0 for delay in delays)
             if in_time := [delay for delay in delays if 0 < delay <= IN_TIME]:
                 caught[fault] = in_time[0]
+        # The same runs, joined once the fault is under way.
+        from_within = [gsr.detect(runs[k][JOINED_AT:], calibration).changes for k in caught]
+        joined = [found[0].detected_at + 1 if found else None for found in from_within]
         median = np.median(list(caught.values()))
-        rows.append([name, seed, early, f"{len(caught)} of {len(runs)}", median, caught])
-    header = ["scan", "seed", "early alarms", "caught in time", "median delay", "by fault"]
+        rows.append([name, seed, early, f"{len(caught)} of {len(runs)}", median, caught, joined])
+    header = [
+        "scan",
+        "seed",
+        "early alarms",
+        "caught in time",
+        "median delay",
+        "by fault",
+        "joined late",
+    ]
     table("Tennessee Eastman", header, rows)
 
 

@@ -15,6 +15,7 @@ from gsr._online.second_look import as_frozen, as_rate, sole_variable, still_mov
 from gsr._online.sensor_alarm import sensor_alarm
 from gsr._report.change import Change
 from gsr._report.measure import measure
+from gsr._scans.multiscale import FEWEST_FOR_VARIANCE
 from gsr._scans.running import between_squares
 from gsr._scans.scanner import SPARSE, Crossing
 from gsr._types import Floats
@@ -60,7 +61,10 @@ def decide(recent: Recent, names: Sequence[str] | None, may_wait: bool = True) -
     split = max(estimate.split, -first_row)  # No change lies in the reference.
     rows_after_change = count - split - 1
     has_waited_enough = max(waited, rows_after_change) >= scanner.longest_wait
-    if may_wait and not has_waited_enough and estimate.margin < _CLEAR_MARGIN:
+    is_clear = estimate.margin >= _CLEAR_MARGIN
+    if estimate.kind == "var_up" and not calibration.legacy_rules:
+        is_clear &= count - split >= FEWEST_FOR_VARIANCE
+    if may_wait and not has_waited_enough and not is_clear:
         return None
 
     first_crossing = crossings[0]
@@ -140,18 +144,19 @@ def _locate(
     whitened = whitened[-count:]
     # Against a long past, a few new rows raise the alarm, and one heavy tail can rule so few.
     estimate = best_split(adjusted[:, variables], earliest, calibration.scanner.long_past)
-    lags = adjustment.lags
-    if looks_again and (alone := sole_variable(whitened, estimate.split)):
-        variables = alone
-        estimate = best_split(whitened[:, variables], earliest)
-        if isinstance(adjustment, Adjustment) and not adjustment.follows_its_past()[alone].any():
-            lags = 0
-    if estimate.kind == "var_up" and _is_settling_shift(
-        adjusted[:, variables], standard[:, variables], estimate.split, lags
-    ):
-        estimate = Estimate(estimate.split, "mean", estimate.margin)
+    alone = sole_variable(whitened, estimate) if looks_again else []
+    variables = alone or variables
+    if alone and isinstance(adjustment, Adjustment) and not adjustment.follows_its_past()[alone]:
+        estimate = best_split(standard[:, alone], earliest)  # Whitening would only add an echo.
+    else:
+        if alone:
+            estimate = best_split(whitened[:, alone], earliest)
+        if estimate.kind == "var_up" and _is_settling_shift(
+            adjusted[:, variables], standard[:, variables], estimate.split, adjustment.lags
+        ):
+            estimate = Estimate(estimate.split, "mean", estimate.margin)
     if looks_again:
-        if frozen := as_frozen(estimate, recent.readings[-count:], whitened):
+        if frozen := as_frozen(estimate, recent.readings[-count:]):
             estimate, is_frozen = frozen
             return estimate, standard * is_frozen
         estimate = as_rate(estimate, standard[:, variables])

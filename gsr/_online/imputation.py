@@ -23,7 +23,7 @@ _LONGEST_DROPOUT = 0.25
 
 
 def imputed_row(recent: Recent) -> Floats:
-    """The last of the `recent` readings with its gaps filled. Its place in the rows is ignored."""
+    """The last of the `recent` readings with its gaps filled. The rows end with it, `held`."""
     rows, readings, adjustment = recent.rows, recent.readings, _as_model(recent)
     nearby = slice(-adjustment.lags - 1, None)
     if np.array_equal(rows[nearby], readings[nearby]):  # A NaN is equal to nothing.
@@ -64,10 +64,10 @@ def is_too_long_a_dropout(readings: Floats, rows_in_regime: int) -> bool:
 def _imputed(
     rows: Floats, readings: Floats, adjustment: Adjustment, errors: Floats, row_number: int
 ) -> Floats:
-    """Fill the last of `readings`, given the `rows` before it, and whitened `errors` to borrow."""
+    """Fill the last of `readings`, given the `rows` up to it, and whitened `errors` to borrow."""
     row = readings[-1] + _offset(rows, readings, adjustment)
-    row = np.where(np.isnan(row), rows[-2], row)
-    is_constant = (rows[:-1] == row).all(axis=0) | (adjustment.weights == 0)
+    row = np.where(np.isnan(row), rows[-1], row)
+    is_constant = (errors == errors[0]).all(axis=0) | (adjustment.weights == 0)
     free = np.flatnonzero(_to_fill(readings, adjustment) & ~is_constant)
     if len(free) == 0:
         return row

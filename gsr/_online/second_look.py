@@ -11,17 +11,20 @@ import numpy as np
 from gsr._online.locate import Estimate
 from gsr._types import Flags, Floats
 
-# A run of equal readings is no chance if it is rarer than this.
+# A run of equal readings is no chance if it is rarer than this, among all the variables.
 _RARE_RUN = 1e-3
+# A variable that repeats more often than this is a sticky one, whose runs are longer than chance.
+_SELDOM = 0.1
 # A jump has come to rest if the next move is within so many times the usual.
 _AT_REST = 2
 
 
-def sole_variable(whitened: Floats, split: int) -> list[int]:
-    """The variable that holds over half of what is new from `split` on, if one does."""
-    excess = _excess_squares(whitened, split).clip(0)
+def sole_variable(whitened: Floats, estimate: Estimate) -> list[int]:
+    """The variable that holds over half of a shift or a rise in variance, if one does."""
+    excess = _excess_squares(whitened, estimate.split).clip(0)
     leader = int(excess.argmax())
-    return [leader] if excess[leader] > excess.sum() / 2 else []
+    is_sole = estimate.kind != "var_down" and excess[leader] > excess.sum() / 2
+    return [leader] if is_sole else []
 
 
 def still_moving(standard: Floats) -> bool:
@@ -32,10 +35,8 @@ def still_moving(standard: Floats) -> bool:
     return bool(abs(following[leader]) > _AT_REST * usual)
 
 
-def as_frozen(
-    estimate: Estimate, readings: Floats, whitened: Floats
-) -> tuple[Estimate, Flags] | None:
-    """If the change is a frozen variable, its estimate, and whether each variable is frozen.
+def as_frozen(estimate: Estimate, readings: Floats) -> tuple[Estimate, Flags] | None:
+    """If some variable has frozen, take that for the change. Also say which variables have.
 
     A reading that repeats the last with the chance p does so r times running with the chance p^r.
     """
@@ -44,11 +45,9 @@ def as_frozen(
     repeats = readings[1:] == readings[:-1]
     in_run = np.arange(len(repeats))[:, None] >= run_starts
     chance = ((repeats & ~in_run).sum(axis=0) + 1) / run_starts
-    is_frozen = chance ** (repeats & in_run).sum(axis=0) < _RARE_RUN
-
-    # A shift in some other variable is a change of its own.
-    leader = _excess_squares(whitened, estimate.split).argmax()
-    if not is_frozen.any() or (estimate.kind == "mean" and not is_frozen[leader]):
+    chance_of_run = chance ** (repeats & in_run).sum(axis=0)
+    is_frozen = (chance < _SELDOM) & (chance_of_run < _RARE_RUN / readings.shape[1])
+    if not is_frozen.any():
         return None
     # The run's first reading may be the last good one, or already a faulty one.
     run_start = int(run_starts[is_frozen].min())

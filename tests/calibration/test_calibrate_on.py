@@ -9,6 +9,9 @@ from scipy import signal, stats
 from statsmodels.regression.linear_model import burg
 
 import gsr
+from gsr._calibration import resampling
+from gsr._calibration.extrapolation import thresholds_from_shuffles
+from gsr._calibration.maxima import Maxima
 from gsr._noise import autoregression
 from gsr._noise.dependence import DEPENDENT_Z, dependence_score, row_lengths
 from gsr._noise.winsorising import Winsorising
@@ -68,6 +71,28 @@ def test_an_extrapolated_run_length_errs_on_the_long_side():
     calibration = gsr.calibrate_on(rng.standard_normal((2000, 2)), [5, 10], arl=20_000, rng=rng)
     alarms = len(gsr.detect(rng.standard_normal((1_000_000, 2)), calibration).changes)
     assert 50 / 5 < alarms < stats.poisson.isf(1e-3, 50)
+
+
+@pytest.mark.parametrize("scan", ["multiscale", "centred"])
+def test_the_thresholds_rest_on_enough_crossings_and_the_error_is_true(scan, monkeypatch):
+    """A large pool of shuffles shows the rate that thresholds from a small part of it deliver."""
+    calls = []
+
+    def spy(*arguments):
+        calls.append(arguments)
+        return thresholds_from_shuffles(*arguments)
+
+    monkeypatch.setattr(resampling, "thresholds_from_shuffles", spy)
+    reference = np.random.default_rng(0).standard_normal((250, 5))
+    gsr.calibrate_on(reference, scan=scan, arl=10_000, paths=40_000, rng=0)
+    [(pool, length, target)] = calls
+    truth = Maxima(pool.reshape(len(pool), -1), np.full(len(pool), 1 / len(pool)), length, target)
+    parts = [thresholds_from_shuffles(part, length, target) for part in np.split(pool, 20)]
+    rates = [truth.relative_rate(sets[0].ravel()) for sets, _, _ in parts]
+    errors = [error for _, _, error in parts]
+    assert max(errors) < 0.25
+    assert np.mean(rates) == pytest.approx(1, abs=0.15)
+    assert np.std(rates) == pytest.approx(np.mean(errors), rel=0.45)
 
 
 def test_burg_agrees_with_statsmodels():

@@ -55,6 +55,32 @@ def test_json_is_repeatable_and_matches_the_library(run):
     assert [strict(out)[key] for key in keys[3:6]] == [[10, 20], 0.02, "permutation"]
 
 
+@pytest.mark.parametrize("scan", ["centred", "multiscale"])
+def test_a_file_at_another_level_than_its_reference_has_changed_at_row_0(run, scan):
+    (LIVE[:60] + 10).to_csv("today.csv")
+    arguments = "today.csv", "--reference", "quiet.csv", "--scan", scan, "--alpha", "0.01"
+    status, out, _ = run(*arguments, "--plot", "today.png")
+    assert (status, out.splitlines()[3].split()[:2]) == (0, ["0", "2024-07-19"])
+    assert run(*arguments, "--no-past")[1].startswith("No change")
+
+
+def test_gaps_against_a_reference_draw_advice_that_works(run):
+    gappy = LIVE.copy()
+    gappy.iloc[20:28] = np.nan
+    gappy.to_csv("gappy.csv")
+    arguments = "gappy.csv", "--reference", "quiet.csv", "--scan", "multiscale", "--json"
+    status, _, err = run(*arguments)
+    assert (status, err.rstrip().endswith("set `--gaps impute`")) == (1, True)
+    imputed, complete = (
+        [change["index"] for change in strict(run(*given)[1])["changes"]]
+        for given in [(*arguments, "--gaps", "impute"), ("live.csv", *arguments[1:])]
+    )
+    assert imputed == complete
+    assert 60 in imputed
+    assert "needs --reference" in run("gappy.csv", "--gaps", "impute")[2]
+    assert "needs --reference" in run("live.csv", "--no-past")[2]
+
+
 def test_the_seed_reaches_the_shuffles(run):
     arguments = "live.csv", "--reference", "quiet.csv", "--json", "--seed"
     first, second = (strict(run(*arguments, seed)[1])["changes"] for seed in "01")

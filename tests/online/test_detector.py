@@ -247,6 +247,13 @@ def interrupted(detector, row, lines):
     return False
 
 
+def running_copy(detector, row):
+    """A copy rebuilds its running sums at its first row."""
+    twin = copy.copy(detector)
+    assert twin.update(row) is None
+    return twin
+
+
 @pytest.mark.parametrize("make", [calibration, learnt])
 def test_an_interrupt_at_any_line_leaves_the_detector_as_it_was(make, tmp_path):
     X = noise(50, 3)
@@ -254,9 +261,9 @@ def test_an_interrupt_at_any_line_leaves_the_detector_as_it_was(make, tmp_path):
     [expected] = row_by_row(X, make(3))
     for row in expected.detected_at - 3, expected.detected_at:
         original = gsr.Detector(make(3))
-        assert not any(map(original.update, X[:row]))
+        assert not any(map(original.update, X[: row - 1]))
         lines = 0
-        while interrupted(detector := copy.deepcopy(original), X[row], lines):
+        while interrupted(detector := running_copy(original, X[row - 1]), X[row], lines):
             assert detector.rows_seen == row
             if lines % 25 == 0:
                 detector.save(tmp_path / "state")

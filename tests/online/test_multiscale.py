@@ -6,16 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import signal, stats
-from streams import disturb, noise, row_by_row
+from scipy import stats
+from streams import disturb, noise, row_by_row, slow
 
 import gsr
 
 pytestmark = pytest.mark.filterwarnings("ignore::gsr.DataWarning")
-
-
-def slow(rows, dim, seed):
-    return signal.lfilter([0.312], [1, -0.95], noise(rows + 100, dim, seed=seed), axis=0)[100:]
 
 
 @cache
