@@ -36,6 +36,7 @@ parts:
       - file: notebooks/18-reference
       - file: notebooks/19-reports
       - file: notebooks/20-delay
+      - file: notebooks/21-watching
   - caption: Reference
     chapters:
       - file: book/summary

@@ -11,7 +11,7 @@ CASES = [("unequal scales", 250), ("unequal scales", 1000), ("all four", 1000)]
 
 
 def run_lengths(name: str, reference_rows: int, scan: dict) -> str:
-    """The run length over that asked for: of all references together, and its 10% and 90% points."""
+    """Over the run length asked for: that of all references together, and its outer deciles."""
     rng = np.random.default_rng(0)
 
     def stream(rows: int) -> np.ndarray:

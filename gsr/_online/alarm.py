@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from gsr._noise.adjustment import Adjustment
-from gsr._online.locate import Estimate, best_split
+from gsr._online.locate import Estimate, best_split, once_settled
 from gsr._online.regime import Recent
-from gsr._online.second_look import as_frozen, as_rate, sole_variable, still_moving
+from gsr._online.second_look import Forms, as_frozen, by_leading_variable, still_moving
 from gsr._online.sensor_alarm import sensor_alarm
 from gsr._report.change import Change
 from gsr._report.measure import measure
@@ -45,7 +45,7 @@ def decide(recent: Recent, names: Sequence[str] | None, may_wait: bool = True) -
     rows_used = scanner.span
     if not calibration.legacy_rules:
         rows_searched += _rows_hidden(recent, rows_searched)
-        rows_used = max(rows_used, rows_searched + scanner.warm_up // 2)
+        rows_used = max(rows_used, rows_searched + scanner.warm_up // 2)  # and some before those
     window = adjusted[-rows_used:]
     count = len(window)
     first_row = recent.last + 1 - count
@@ -130,48 +130,28 @@ def _locate(
     whitened for a change of variance.
     """
     calibration, adjustment, rows = recent.calibration, recent.adjustment, recent.rows
-    looks_again = not calibration.legacy_rules
     if kind := adjustment.jump_kind(rows):  # A jump tells its own place: the last row but one.
         standard = adjustment.standardise(rows[-count:])
-        margin = 0 if looks_again and kind == "mean" and still_moving(standard) else np.inf
-        return Estimate(count - 2, kind, margin), standard
+        is_unsure = not calibration.legacy_rules and kind == "mean" and still_moving(standard)
+        return Estimate(count - 2, kind, 0 if is_unsure else np.inf), standard
 
     # A lone spike would attract the split, and the autoregression would echo it.
     rows = adjustment.without_spikes(rows)
     standard = adjustment.standardise(rows[-count:])
     whitened = adjustment.whiten(rows)
     adjusted = _with_runs_restored(adjustment.winsorise(whitened), whitened)[-count:]
-    whitened = whitened[-count:]
+    forms = Forms(recent.readings[-count:], standard, whitened[-count:], adjusted)
+
     # Against a long past, a few new rows raise the alarm, and one heavy tail can rule so few.
     estimate = best_split(adjusted[:, variables], earliest, calibration.scanner.long_past)
-    alone = sole_variable(whitened, estimate) if looks_again else []
-    variables = alone or variables
-    if alone and isinstance(adjustment, Adjustment) and not adjustment.follows_its_past()[alone]:
-        estimate = best_split(standard[:, alone], earliest)  # Whitening would only add an echo.
-    else:
-        if alone:
-            estimate = best_split(whitened[:, alone], earliest)
-        if estimate.kind == "var_up" and _is_settling_shift(
-            adjusted[:, variables], standard[:, variables], estimate.split, adjustment.lags
-        ):
-            estimate = Estimate(estimate.split, "mean", estimate.margin)
-    if looks_again:
-        if frozen := as_frozen(estimate, recent.readings[-count:]):
-            estimate, is_frozen = frozen
-            return estimate, standard * is_frozen
-        estimate = as_rate(estimate, standard[:, variables])
-    return estimate, standard if estimate.kind == "mean" else whitened
-
-
-def _is_settling_shift(adjusted: Floats, standard: Floats, split: int, lags: int) -> bool:
-    """Whether what looks like a rise in variance at `split` is a shift of the mean after all.
-
-    An autoregression makes large errors for `lags` rows after a shift. So look again at the
-    `adjusted` rows without those, or if too few are left, at the merely standardised ones.
-    """
-    settled = np.delete(adjusted, slice(split, split + lags), axis=0)
-    second_look = best_split(settled if len(settled) >= split + 2 else standard, split)
-    return second_look.split == split and second_look.kind == "mean"
+    estimate = once_settled(
+        estimate, adjusted[:, variables], standard[:, variables], adjustment.lags
+    )
+    if not calibration.legacy_rules and isinstance(adjustment, Adjustment):
+        if frozen := as_frozen(estimate, forms):
+            return frozen
+        estimate = by_leading_variable(estimate, forms, adjustment, earliest)
+    return estimate, standard if estimate.kind == "mean" else forms.whitened
 
 
 def _with_runs_restored(winsorised: Floats, original: Floats) -> Floats:

@@ -41,7 +41,7 @@ class Detector:
     missing : "error" or "impute"
         What a NaN does. With "impute", the cell is predicted from the rows before it and given
         some of their noise, by a rule that needs no seed. Whole rows may be missing too. A row
-        with a gap takes about ten times as long.
+        with a gap takes about twenty times as long.
 
     Examples
     --------
@@ -172,22 +172,15 @@ class Detector:
         try:
             place = seen % len(self._rows)
             self._rows[place] = self._readings[place] = reading
-            if self._imputes and not self._impute(regime, seen):
-                self._position, self._lookout = (
-                    (Regime(self._calibration, seen + 1), seen + 1),
-                    None,
-                )
-                return None
-            if regime.next_measurement(seen) == seen:
+            can_go_on = not self._imputes or self._impute(regime, seen)
+            if can_go_on and regime.next_measurement(seen) == seen:
                 regime = regime.measured_on(self._between(self._rows, regime.start, seen + 1))
                 self._lookout = None
 
-            change = self._decide(regime, seen, names)
-            if change:
-                regime, self._lookout = (
-                    Regime(self._calibration, seen + 1),
-                    None,
-                )  # Forget the past.
+            change = self._decide(regime, seen, names) if can_go_on else None
+            if change or not can_go_on:  # Forget the past.
+                regime = Regime(self._calibration, start=seen + 1)
+                self._lookout = None
             self._position = regime, seen + 1
             return change
         except BaseException:  # such as Ctrl-C: the caller has no answer, so the row never came
@@ -212,13 +205,21 @@ class Detector:
 
     def _impute(self, regime: Regime, row: int) -> bool:
         """Fill the gaps of the newest row. Return False if the scan must start afresh instead."""
-        count = row + 1 - regime.start
+        count, lags = row + 1 - regime.start, self._calibration.adjustment.lags
+        first_tested = self._calibration.scanner.warm_up + lags
+        is_under_way = regime.start < 0 or count > first_tested
+        if is_under_way:
+            nearby = (
+                self._between(ring, row - lags, row + 1) for ring in (self._rows, self._readings)
+            )
+            if np.array_equal(*nearby):  # No gap is near, since a NaN is equal to nothing.
+                return True
+
         first = regime.first_row_needed(row)
         readings = self._between(self._readings, first, row + 1)
         if is_too_long_a_dropout(readings, count):
             return False
-        first_tested = self._calibration.scanner.warm_up + self._calibration.adjustment.lags
-        if regime.start < 0 or count > first_tested:
+        if is_under_way:
             rows = self._between(self._rows, first, row + 1)
             rows[-1] = np.where(np.isnan(rows[-1]), rows[-2], rows[-1])
             _store(self._rows, row, imputed_row(regime.recent(rows, first, readings))[None])

@@ -25,9 +25,6 @@ _LONGEST_DROPOUT = 0.25
 def imputed_row(recent: Recent) -> Floats:
     """The last of the `recent` readings with its gaps filled. The rows end with it, `held`."""
     rows, readings, adjustment = recent.rows, recent.readings, _as_model(recent)
-    nearby = slice(-adjustment.lags - 1, None)
-    if np.array_equal(rows[nearby], readings[nearby]):  # A NaN is equal to nothing.
-        return readings[-1]
     earlier = adjustment.whiten(rows[:-1])
     return _imputed(rows, readings, adjustment, earlier, recent.last)
 

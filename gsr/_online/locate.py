@@ -77,6 +77,21 @@ def best_split(rows: Floats, earliest: int, heavy_tails: bool = False) -> Estima
     return Estimate(split, "var_up" if rises else "var_down", margin)
 
 
+def once_settled(estimate: Estimate, adjusted: Floats, standard: Floats, lags: int) -> Estimate:
+    """Call what looks like a rise in variance a shift of the mean, if it is one after all.
+
+    An autoregression makes large errors for `lags` rows after a shift. So look again at the
+    `adjusted` rows without those, or if too few are left, at the merely standardised ones.
+    """
+    if estimate.kind != "var_up":
+        return estimate
+    split = estimate.split
+    settled = np.delete(adjusted, slice(split, split + lags), axis=0)
+    again = best_split(settled if len(settled) >= split + 2 else standard, split)
+    is_shift = again.split == split and again.kind == "mean"
+    return Estimate(split, "mean", estimate.margin) if is_shift else estimate
+
+
 def _deviance(sums: Floats, freedom: Floats, variances: Floats) -> Floats:
     """Minus twice the log-likelihood of each split, for one variable and up to a constant."""
     return (freedom * np.log(variances) + sums / variances).sum(axis=0)

@@ -6,10 +6,13 @@ away from its mean, looks like a shift; and a rate that has risen looks like mor
 Rows here have shape (m, d), and end with the row of the alarm.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from gsr._online.locate import Estimate
-from gsr._types import Flags, Floats
+from gsr._noise.adjustment import Adjustment
+from gsr._online.locate import Estimate, best_split, once_settled
+from gsr._types import Floats
 
 # A run of equal readings is no chance if it is rarer than this, among all the variables.
 _RARE_RUN = 1e-3
@@ -19,12 +22,31 @@ _SELDOM = 0.1
 _AT_REST = 2
 
 
-def sole_variable(whitened: Floats, estimate: Estimate) -> list[int]:
-    """The variable that holds over half of a shift or a rise in variance, if one does."""
-    excess = _excess_squares(whitened, estimate.split).clip(0)
+class Forms(NamedTuple):
+    """The same rows, at each step of their adjustment."""
+
+    readings: Floats
+    standard: Floats
+    whitened: Floats
+    adjusted: Floats
+
+
+def by_leading_variable(
+    estimate: Estimate, forms: Forms, adjustment: Adjustment, earliest: int
+) -> Estimate:
+    """If one variable holds over half of a shift or a rise in variance, judge by that alone."""
+    before, after = np.split(forms.whitened, [estimate.split])
+    excess = np.mean((after - before.mean(axis=0)) ** 2, axis=0) - before.var(axis=0)
     leader = int(excess.argmax())
-    is_sole = estimate.kind != "var_down" and excess[leader] > excess.sum() / 2
-    return [leader] if is_sole else []
+    if estimate.kind == "var_down" or excess[leader] <= excess.clip(0).sum() / 2:
+        return _as_rate(estimate, forms.standard)
+
+    _, standard, whitened, adjusted = (form[:, [leader]] for form in forms)
+    if adjustment.follows_its_past()[leader]:
+        estimate = once_settled(best_split(whitened, earliest), adjusted, standard, adjustment.lags)
+    else:
+        estimate = best_split(standard, earliest)  # Whitening would only add an echo.
+    return _as_rate(estimate, standard)
 
 
 def still_moving(standard: Floats) -> bool:
@@ -35,11 +57,12 @@ def still_moving(standard: Floats) -> bool:
     return bool(abs(following[leader]) > _AT_REST * usual)
 
 
-def as_frozen(estimate: Estimate, readings: Floats) -> tuple[Estimate, Flags] | None:
-    """If some variable has frozen, take that for the change. Also say which variables have.
+def as_frozen(estimate: Estimate, forms: Forms) -> tuple[Estimate, Floats] | None:
+    """If some variables have frozen, take that for the change, and give their rows to measure.
 
     A reading that repeats the last with the chance p does so r times running with the chance p^r.
     """
+    readings = forms.readings
     is_new_value = ~(readings == readings[-1]) & ~np.isnan(readings) & ~np.isnan(readings[-1])
     run_starts = len(readings) - is_new_value[::-1].argmax(axis=0)
     repeats = readings[1:] == readings[:-1]
@@ -52,10 +75,10 @@ def as_frozen(estimate: Estimate, readings: Floats) -> tuple[Estimate, Flags] | 
     # The run's first reading may be the last good one, or already a faulty one.
     run_start = int(run_starts[is_frozen].min())
     split = run_start if abs(run_start - estimate.split) <= 1 else run_start + 1
-    return Estimate(max(split, 2), "var_down", np.inf), is_frozen
+    return Estimate(max(split, 2), "var_down", np.inf), forms.standard * is_frozen
 
 
-def as_rate(estimate: Estimate, standard: Floats) -> Estimate:
+def _as_rate(estimate: Estimate, standard: Floats) -> Estimate:
     """Call a change of variance a shift if its leading variable mostly rests at its bound.
 
     Rare counts rest at 0. They have their variance from their mean, which is how often they leave.
@@ -69,9 +92,3 @@ def as_rate(estimate: Estimate, standard: Floats) -> Estimate:
     if low < high and np.median(quiet[:, leader]) in (low, high):
         return Estimate(estimate.split, "mean", np.inf)
     return estimate
-
-
-def _excess_squares(rows: Floats, split: int) -> Floats:
-    """Each variable's mean square from `split` on, about its old mean, less its old variance."""
-    before, after = np.split(rows, [split])
-    return np.mean((after - before.mean(axis=0)) ** 2, axis=0) - before.var(axis=0)
