@@ -81,7 +81,10 @@ class Calibration:
         return {n: self.scanner.per_test(*values) for n, values in by_window}
 
     def save(self, path: storage.PathLike) -> None:
-        """Write the calibration to a file, which is replaced whole or not at all."""
+        """Write the calibration to a file, which is replaced whole or not at all.
+
+        If it has a :attr:`past`, the file holds the reference's last rows: see :ref:`files-saved`.
+        """
         storage.save(path, "Calibration", to_fields(self))
 
     @staticmethod

@@ -209,10 +209,10 @@ class Detector:
         first_tested = self._calibration.scanner.warm_up + lags
         is_under_way = regime.start < 0 or count > first_tested
         if is_under_way:
-            nearby = (
-                self._between(ring, row - lags, row + 1) for ring in (self._rows, self._readings)
-            )
-            if np.array_equal(*nearby):  # No gap is near, since a NaN is equal to nothing.
+            latest_rows = self._between(self._rows, row - lags, row + 1)
+            latest_readings = self._between(self._readings, row - lags, row + 1)
+            # A NaN is equal to nothing, so this means that no gap is near.
+            if np.array_equal(latest_rows, latest_readings):
                 return True
 
         first = regime.first_row_needed(row)

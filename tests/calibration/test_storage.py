@@ -124,6 +124,33 @@ def test_files_of_format_2_still_open(name):
         assert [[c.detected_at, c.value, c.p_value] for c in changes] == expected
 
 
+@pytest.mark.parametrize("name", ["centred", "multiscale", "no-past", "imputing"])
+@pytest.mark.parametrize("pause", [1, 190])
+def test_files_of_format_3_still_open(name, pause):
+    """Nor these. One detector still holds its reference, and the other has measured new noise."""
+    record = json.loads((SAVED / "format-3.json").read_text())
+    rows, missing = np.array(record["rows"]), "error"
+    if name == "imputing":
+        rows.flat[record["gaps"]], missing = np.nan, "impute"
+    calibration = gsr.Calibration.load(SAVED / f"format-3-{name}.calibration")
+    detector = gsr.Detector.load(SAVED / f"format-3-{name}-at-{pause}.detector")
+    whole = gsr.detect(rows, calibration, missing=missing).changes
+    assert [[c.index, c.kind, c.detected_at] for c in whole] == [c[:3] for c in record[name]]
+    assert [[c.value, c.p_value] for c in whole] == [pytest.approx(c[3:]) for c in record[name]]
+    resumed = detector.update_many(rows[pause:])
+    expected = [c.value for c in whole if c.detected_at >= pause]
+    assert [c.value for c in resumed] == pytest.approx(expected) != []
+
+
+def test_an_older_file_keeps_its_rules_when_it_is_saved_again(tmp_path):
+    rows = np.array(json.loads((SAVED / "format-2.json").read_text())["rows"]) + 100
+    old = gsr.Calibration.load(SAVED / "format-2-multiscale-learnt.calibration")
+    old.save(tmp_path / "again")
+    again = gsr.Calibration.load(tmp_path / "again")
+    assert not again.past
+    assert gsr.detect(rows, again).changes == gsr.detect(rows, old).changes
+
+
 @pytest.mark.parametrize("name", ["permutation", "autoregression"])
 def test_what_detect_calibrated_in_format_1_still_works(name):
     record = json.loads((SAVED / "format-1-detect.json").read_text())[name]
