@@ -80,6 +80,7 @@ class Centred(Scanner):
     def to_log_likelihood(self, statistics: Floats) -> Floats:
         """log(R_μ / 2), and log((R_σ + 2 + 1 / R_σ) / 4) (Chapter 18)."""
         mean, variance = _mean_and_variance(statistics)
+        mean = np.maximum(mean, 2)  # Widening may take it under its least.
         variance = np.maximum(variance, 1)  # A ratio under 1 is evidence for the other test.
         likelihood_ratios = [mean / 2, (variance + 2 + 1 / variance) / 4]
         return np.log(np.concatenate(likelihood_ratios, axis=-1))
