@@ -94,6 +94,10 @@ def _read_both(options: Namespace) -> tuple[Any, Any]:
     reference = _read(options.reference, options, "drop-rows" if imputes else options.gaps)
     if options.gaps == "drop-columns":
         return _keep_shared_columns(X, reference)
+    if imputes and (dead := list(reference.columns.difference(X.columns, sort=False))):
+        message = f"the file has no values for {dead[:_MOST_NAMES_SHOWN]}, so they are not watched"
+        warnings.warn(message, gsr.ReadWarning, stacklevel=1)
+        X = X.reindex(columns=[*X.columns, *dead])
     return X, reference
 
 

@@ -186,6 +186,8 @@ def _unpack(X: Any, name: str) -> Table:
         raise ValueError(f"{name} must be an array of real numbers, got {got}")
     cells = Table(np.asarray(X, dtype=object), columns=columns)
     for position, value in np.ndenumerate(cells.values):
+        if value is None:  # a gap, which becomes NaN
+            continue
         if isinstance(value, str | bytes | complex) or not hasattr(value, "__float__"):
             place = cells.place(position)
             raise ValueError(f"{name} must hold real numbers, got {value!r} at {place}")

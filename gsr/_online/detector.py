@@ -12,11 +12,18 @@ from gsr._io.table import LARGEST, SMALLEST, Table, as_batch, as_one_row, requir
 from gsr._online.alarm import decide
 from gsr._online.blocks import warn_if_waiting
 from gsr._online.columns import column_order, match_table
-from gsr._online.imputation import held, imputed_row, imputed_start, is_too_long_a_dropout
+from gsr._online.imputation import (
+    has_a_newcomer,
+    held,
+    imputed_row,
+    imputed_start,
+    is_too_long_a_dropout,
+)
 from gsr._online.lookout import Lookout
 from gsr._online.regime import Recent, Regime
 from gsr._report.change import Change
 from gsr._types import Floats
+from gsr._warnings import DataWarning, warn
 
 Missing = Literal["error", "impute"]
 Names = tuple[str, ...] | None
@@ -40,8 +47,9 @@ class Detector:
         From :func:`calibrate` or :func:`calibrate_on`.
     missing : "error" or "impute"
         What a NaN does. With "impute", the cell is predicted from the rows before it and given
-        some of their noise, by a rule that needs no seed. Whole rows may be missing too. A row
-        with a gap takes about twenty times as long.
+        some of their noise, by a rule that needs no seed. A row with a gap takes about twenty
+        times as long. Whole rows may be missing too, up to a quarter of the rows since the scan
+        began. After a longer dropout it starts afresh, with a warning.
 
     Examples
     --------
@@ -120,7 +128,7 @@ class Detector:
 
         Parameters
         ----------
-        rows : array or DataFrame of shape (count, d)
+        rows : array or DataFrame of shape (count, d), or list of dict
             There may be none. Positions count from the start of the stream, not of the batch.
 
         Raises
@@ -131,17 +139,18 @@ class Detector:
         Examples
         --------
         >>> import gsr
-        >>> X = np.random.default_rng(0).standard_normal((100, 10))
-        >>> X[60:] += 2
-        >>> detector = Detector(gsr.calibrate(10, [10, 20], arl=100_000, rng=0))
-        >>> [[change.index for change in detector.update_many(batch)] for batch in np.split(X, 4)]
-        [[], [], [60], []]
+        >>> stream = np.random.default_rng(0).standard_normal(90) + np.repeat([0, 0, 9], 30)
+        >>> detector = Detector(gsr.calibrate(1, 10, arl=100_000, rng=0))
+        >>> [[c.index for c in detector.update_many(batch)] for batch in np.split(stream, 3)]
+        [[], [], [60]]
         """
-        table = as_batch(rows, self._calibration.dim)
         # A twin takes the rows, so that an error half way leaves this detector as it was.
         twin = copy.copy(self)
         twin._lookout, self._lookout = self._lookout, None
-        changes = twin._accept_all(table)
+        if isinstance(rows, list) and any(isinstance(row, dict) for row in rows):
+            changes = [change for row in rows if (change := twin.update(row))]
+        else:
+            changes = twin._accept_all(as_batch(rows, self._calibration.dim))
         vars(self).update(vars(twin))
         return changes
 
@@ -209,8 +218,8 @@ class Detector:
         first_tested = self._calibration.scanner.warm_up + lags
         is_under_way = regime.start < 0 or count > first_tested
         if is_under_way:
-            latest_rows = self._between(self._rows, row - lags, row + 1)
-            latest_readings = self._between(self._readings, row - lags, row + 1)
+            latest_rows = self._between(self._rows, row - max(1, lags), row + 1)
+            latest_readings = self._between(self._readings, row - max(1, lags), row + 1)
             # A NaN is equal to nothing, so this means that no gap is near.
             if np.array_equal(latest_rows, latest_readings):
                 return True
@@ -218,9 +227,17 @@ class Detector:
         first = regime.first_row_needed(row)
         readings = self._between(self._readings, first, row + 1)
         if is_too_long_a_dropout(readings, count):
+            if is_under_way:
+                message = (
+                    f"the dropout at row {row} is too long to bridge, so the scan starts afresh "
+                    "after it, and will not see a change that happened meanwhile"
+                )
+                warn(DataWarning(message))
             return False
         if is_under_way:
             rows = self._between(self._rows, first, row + 1)
+            if has_a_newcomer(rows, readings):
+                return False
             rows[-1] = np.where(np.isnan(rows[-1]), rows[-2], rows[-1])
             _store(self._rows, row, imputed_row(regime.recent(rows, first, readings))[None])
         elif np.isnan(readings).any():

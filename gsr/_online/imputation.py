@@ -58,6 +58,12 @@ def is_too_long_a_dropout(readings: Floats, rows_in_regime: int) -> bool:
     return too_many <= len(readings) and bool(np.isnan(readings[-too_many:]).all())
 
 
+def has_a_newcomer(rows: Floats, readings: Floats) -> bool:
+    """Whether the last of `readings` is some variable's first, so that its `rows` are a mere 0."""
+    was_never_read = np.isnan(readings[:-1]).all(axis=0) & ~rows[:-1].any(axis=0)
+    return bool((was_never_read & ~np.isnan(readings[-1])).any())
+
+
 def _imputed(
     rows: Floats, readings: Floats, adjustment: Adjustment, errors: Floats, row_number: int
 ) -> Floats:

@@ -25,20 +25,26 @@ def sensor_alarm(recent: Recent, names: Sequence[str | int]) -> Change | None:
     if not (sensors and crossing):
         return None
 
-    # The moves from row to row show the noise, whatever the level does. Move k leads to row k + 1.
-    moves = np.diff(recent.readings[-SENSOR_ROWS:, crossing.variables], axis=0)
-    numbers = np.arange(recent.last - len(moves), recent.last) + 1
-    known = ~np.isnan(moves).any(axis=1) & (numbers != 0)  # The seam is no move.
-    moves, numbers = moves[known], numbers[known]
-    earliest = max(0, recent.last + 1 - _ROWS_SEARCHED, int(numbers[2]))
+    # A variable with gaps has its readings at rows of its own, so then only the clearest is named.
+    readings = recent.readings[-SENSOR_ROWS:, crossing.variables]
+    variables = crossing.variables[:1] if np.isnan(readings).any() else crossing.variables
+    is_read = ~np.isnan(readings[:, 0])
+    numbers = np.arange(recent.last + 1 - len(readings), recent.last + 1)[is_read]
+
+    # The moves show the noise, whatever the level does. Each has the number of the row it leads to.
+    moves = np.diff(readings[is_read, : len(variables)], axis=0)
+    is_seam = (numbers[:-1] < 0) & (numbers[1:] >= 0)
+    moves, numbers = moves[~is_seam], numbers[1:][~is_seam]
+    earliest = max(0, recent.last + 1 - _ROWS_SEARCHED)
     split = _likeliest_split(moves[:, 0] ** 2, int(np.searchsorted(numbers, earliest)))
 
     scaled = moves / np.sqrt(np.mean(moves**2, axis=0))
-    watched = [names[j] for j in crossing.variables]
+    watched = [names[j] for j in variables]
     new_rows = BLOCK * crossing.new_blocks
-    is_first_move = numbers[split] == 1  # The whole stream is then new, as far as moves can tell.
+    # If the stream's first move is new, then so is all of it, as far as moves can tell.
+    index = int(numbers[split]) if numbers[split - 1] >= 0 else 0
     return Change(
-        index=0 if is_first_move else int(numbers[split]),
+        index=index,
         kind=crossing.kind,
         detected_at=recent.last,
         p_value=calibration.chance_at(sensors.relative_rate(crossing)),
@@ -46,14 +52,15 @@ def sensor_alarm(recent: Recent, names: Sequence[str | int]) -> Change | None:
         statistic=crossing.kind,
         value=-NormalDist().inv_cdf(crossing.chance),
         threshold=-NormalDist().inv_cdf(sensors.level),
-        interval=(earliest, recent.last),
+        interval=(min(earliest, index), recent.last),
         **measure(scaled[:split], scaled[split:], crossing.kind, watched),
     )
 
 
 def _likeliest_split(squares: Floats, earliest: int) -> int:
     """How many of `squares` precede the likeliest change in their mean: at least `earliest`."""
-    left = np.arange(earliest, len(squares) - 1)
+    latest = len(squares) - 2  # Each part needs two, to have a variance.
+    left = np.arange(min(max(earliest, 2), latest), latest + 1)
     right = len(squares) - left
     floor = EPSILON * squares.mean()  # keeps the logarithm of a frozen part finite
     before = squares.cumsum()[left - 1] / left + floor

@@ -77,6 +77,9 @@ def test_gaps_against_a_reference_draw_advice_that_works(run):
     )
     assert imputed == complete
     assert 60 in imputed
+    LIVE.assign(a=np.nan).to_csv("gappy.csv")
+    status, _, err = run(*arguments, "--gaps", "impute")
+    assert (status, "no values for ['a'], so they are not watched" in err) == (0, True)
     assert "needs --reference" in run("gappy.csv", "--gaps", "impute")[2]
     assert "needs --reference" in run("live.csv", "--no-past")[2]
 

@@ -81,7 +81,7 @@ def test_a_masked_value_is_not_used(X):
 def test_a_value_that_is_no_number_is_named_with_its_place(X, value):
     rows = X.tolist()
     rows[6][1] = value
-    with refused(repr(value), "row 6, column 1"):
+    with refused("NaN" if value is None else repr(value), "row 6, column 1"):
         gsr.ratios(rows, 3)
 
 

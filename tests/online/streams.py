@@ -26,6 +26,11 @@ def correlated(rows, dim, seed):
     return 0.2**0.5 * X[:, 1:] + 0.8**0.5 * X[:, :1]
 
 
+def slow_factor(rows, dim, seed):
+    """Independent noise on a factor that follows its past."""
+    return 0.5 * noise(rows, dim, seed=seed) + slow(rows, 1, seed + 5000, 0.9)
+
+
 def white(rows, dim, seed):
     return noise(rows, dim, seed=seed)
 

@@ -153,6 +153,40 @@ def test_a_sensor_that_freezes_among_gaps_is_found_once():
     assert (change.kind, change.variables) == ("var_down", (2,))
 
 
+def test_a_sensor_that_is_read_every_second_row_may_freeze_too():
+    X = noise(200, 6)
+    X[100:, 0] = 0
+    X[1::2, 0] = np.nan
+    [change] = gsr.detect(X, learnt_on(white, 6), missing="impute").changes
+    assert (change.index, change.kind, change.variables) == (102, "var_down", (0,))
+
+
+@pytest.mark.parametrize("scan", ["multiscale", "centred"])
+def test_a_sensor_that_is_missing_as_the_scan_restarts_comes_back_quietly(scan):
+    calibration = learnt_on(white, 6, scan, past=False)
+    X = 50 + noise(400, 6)
+    X[100:, 1] += 6
+    X[:50, 2] = X[95:180, 0] = np.nan
+    assert [c.index for c in gsr.detect(X, calibration, missing="impute").changes] == [100]
+
+
+def test_a_dropout_that_is_too_long_to_bridge_is_told():
+    X = noise(400, 6)
+    X[100:300] = np.nan
+    with pytest.warns(gsr.DataWarning, match="too long to bridge") as caught:
+        assert gsr.detect(X, learnt_on(white, 6), missing="impute").changes == []
+    assert len(caught) == 1
+
+
+def test_none_is_a_gap_and_a_batch_may_be_dicts():
+    X = stepped()
+    rows = X.tolist()
+    X[50, 1], rows[50][1] = np.nan, None
+    expected = row_by_row(X, learnt_on(white, 5), missing="impute")
+    for batch in rows, [dict(enumerate(row)) for row in rows]:
+        assert gsr.Detector(learnt_on(white, 5), missing="impute").update_many(batch) == expected
+
+
 def test_the_segments_and_the_plot_pass_over_gaps():
     X = a_tenth(stepped(), 0)
     X[:200, 4] = np.nan

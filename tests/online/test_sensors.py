@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from streams import correlated, learnt_on, noise, row_by_row, slow, white
+from streams import correlated, learnt_on, noise, row_by_row, slow, slow_factor, white
 
 import gsr
 from gsr._online.sensor_screen import SensorScreen, may_cross_along
@@ -63,6 +63,22 @@ def test_a_change_that_lasts_gives_one_alarm(draw, factor, columns):
     counts = [len(gsr.detect(X, learnt_on(draw, 10)).changes) for X in streams]
     assert min(counts) >= 1
     assert sum(counts) - 12 <= stats.poisson.isf(1e-3, 12 * 500 / 10_000)
+
+
+@pytest.mark.parametrize(
+    ("shift", "added_noise", "more_each"),
+    # With half of its variables lost, the factor is measured less well than in the reference.
+    [(10, 0, 0), (0, [8, 0, 0, 0, 0, 0], 0), (0, [8, 0] * 3, 0.5)],
+)
+def test_a_slow_factor_does_not_leak_out_after_an_alarm(shift, added_noise, more_each):
+    calibration, later = learnt_on(slow_factor, 6, rows=1000), 0
+    for seed in range(12):
+        X = slow_factor(520, 6, seed)
+        X[20:, 0] += shift
+        X[20:] += added_noise * noise(500, 6, seed=100 + seed)
+        first, *others = gsr.detect(X, calibration).changes
+        later += len(others)
+    assert later <= stats.poisson.isf(1e-3, 12 * (500 / 10_000 + more_each))
 
 
 def test_after_an_alarm_each_variable_is_judged_by_its_new_noise():
