@@ -22,7 +22,7 @@ from gsr._types import Floats, Positions
 
 # Variables are taken so many bytes at a time, which the processor's cache holds; but never so few
 # that Python's own overhead would dominate.
-_BATCH_BYTES, _FEWEST_IN_A_BATCH = 600_000, 8
+_BATCH_BYTES, _FEWEST_IN_A_BATCH = 1_300_000, 8
 
 
 class _SquaredLengths(NamedTuple):
@@ -92,14 +92,16 @@ def _squared_lengths(
         means = window_sums[..., batch].transpose(2, 0, 1).copy()
         means /= divisors
         window_mean += _sum_of_squares(means)
-        work, expected = np.empty((2, *sums.shape), sums.dtype)  # New arrays would be slow.
+        work = np.empty_like(sums)  # It is reused, since new arrays would be slow.
+        ones = np.ones(len(work), work.dtype)  # A product with these is the quickest sum.
         for part, n in enumerate(right_parts):
             _sum_latest(sums, n, out=work)  # s
             right_sum[part] += _sum_of_squares(work)
-            work -= np.multiply(n, means, out=expected)  # s − nȲ
+            work *= 1 / n
+            work -= means  # (s − nȲ) / n
             work *= work
-            excess[part] += work.sum(axis=0)
-            np.maximum(largest_excess[part], work.max(axis=0), out=largest_excess[part])
+            excess[part] += n**2 * (ones @ work.reshape(len(work), -1)).reshape(count, -1)
+            np.maximum(largest_excess[part], n**2 * work.max(axis=0), out=largest_excess[part])
     return _SquaredLengths(row, window_mean, right_sum, excess, largest_excess)
 
 
