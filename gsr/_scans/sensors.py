@@ -29,7 +29,7 @@ KINDS: tuple[Kind, Kind] = ("var_up", "var_down")
 
 # No more inversions than a quarter of all pairs are ever rare enough to matter.
 _MOST_INVERSIONS = MOST_NEW * MOST_OLD // 4
-# These tests may add this share to the false alarms. The tolerance keeps them far below it.
+# For independent rows, these tests add at most this share to the false alarms.
 _SHARE_OF_FALSE_ALARMS = 0.1
 # The tolerance compares stretches of so many blocks.
 _STRETCH = 24
