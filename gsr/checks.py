@@ -36,7 +36,7 @@ __all__ = [
     "p_value", "quote", "rate", "within",
 ]  # fmt: skip
 
-RISK = 8e-6
+RISK = 7.5e-6
 """The probability that one statistical check rejects a true claim."""
 MOST_CHECKS = 60
 """How many statistical checks and controls one chapter may make."""

@@ -105,6 +105,7 @@ CALIBRATIONS = {
 
 @pytest.mark.parametrize("name", CALIBRATIONS)
 @pytest.mark.parametrize("spoil", [a_tenth, dropout])
+@pytest.mark.filterwarnings("ignore:the dropout")
 def test_gaps_keep_the_level_and_a_shift_is_still_found_once(name, spoil):
     draw, calibration = CALIBRATIONS[name]()
     found, others = 0, 0
