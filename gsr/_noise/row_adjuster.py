@@ -1,7 +1,6 @@
 """`Adjustment.adjust` for a live stream, whose rows arrive one at a time."""
 
 from collections import deque
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,7 @@ from gsr._types import Floats
 class RowAdjuster:
     """It keeps just the past that the next row needs, beginning with `rows` (count, d).
 
-    Any seam must lie more than `lags` rows before their end.
+    They must fill a block, and any seam must lie more than `lags` rows before their end.
     """
 
     def __init__(self, adjustment: Adjustment, rows: Floats) -> None:
@@ -30,52 +29,33 @@ class RowAdjuster:
         whitened = adjustment.whiten(rows)
         in_whole_blocks = len(whitened) - len(whitened) % winsorising.block
         self._block = list(whitened[in_whole_blocks:])  # the whitened rows of the block under way
-        self._bounds: Bounds | None = None  # from the block before
+        last_block = whitened[in_whole_blocks - winsorising.block : in_whole_blocks]
+        self._bounds = winsorising.bounds(last_block).select(0)
         self._possible_jump: Floats | None = None  # the last whitened row, if it was pulled in
-        if in_whole_blocks:
-            last_block = whitened[in_whole_blocks - winsorising.block : in_whole_blocks]
-            self._bounds = winsorising.bounds(last_block).select(0)
         may_be_a_jump = adjustment.jump_factor and len(whitened) > winsorising.block
         if may_be_a_jump and (adjustment.winsorise(whitened)[-1] != whitened[-1]).any():
             self._possible_jump = whitened[-1]
 
-    @property
-    def holds_back(self) -> bool:
-        """Whether the first block is incomplete, so that none of the rows so far is ready."""
-        return self._bounds is None
-
-    def push(self, row: Floats) -> Iterable[Floats]:
-        """Take a row (d,), and return the adjusted rows that are now ready.
-
-        That is usually one. The first block sets its own bounds, so it comes all at once.
-        """
+    def push(self, row: Floats) -> Floats:
+        """Take a row (d,), and return it adjusted."""
         self._raw_rows.append(row)
         whitened = self._whiten(row)
-        if whitened is None:
-            return ()
-        ready: Iterable[Floats] = ()
-        if self._bounds is not None:
-            ready = (self._winsorise(whitened, self._bounds),)
+        adjusted = self._winsorise(whitened, self._bounds)
 
         winsorising = self._adjustment.winsorising
         self._block.append(whitened)
         if len(self._block) == winsorising.block:
-            block = np.array(self._block)
-            if self._bounds is None:
-                ready = winsorising.apply(block)
-            self._bounds = winsorising.bounds(block).select(0)
+            self._bounds = winsorising.bounds(np.array(self._block)).select(0)
             self._block = []
-        return ready
+        return adjusted
 
-    def _whiten(self, row: Floats) -> Floats | None:
-        """The row's error of prediction, or None while there are too few rows to predict from."""
+    def _whiten(self, row: Floats) -> Floats:
+        """The row's error of prediction."""
         adjustment, series = self._adjustment, self._series
         standard = (row - adjustment.centre) * adjustment.weights
         series.append(
             split_factors(standard, adjustment.factors) if self._has_factors else standard
         )
-        if len(series) < len(self._filters):
-            return None
         errors = self._filters[0] * series[0]
         for k in range(1, len(series)):
             errors += self._filters[k] * series[k]

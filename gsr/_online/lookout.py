@@ -1,7 +1,6 @@
 """The quick first look at each row of a live stream, which spares most rows a full decision."""
 
 import math
-from collections.abc import Iterable
 
 from gsr._noise.adjustment import Adjustment
 from gsr._noise.row_adjuster import RowAdjuster
@@ -13,7 +12,7 @@ from gsr._types import Floats
 
 
 class Lookout:
-    """It adjusts and screens each row, beginning with the `recent` ones."""
+    """It adjusts and screens each row, beginning with `recent` ones that suffice for a test."""
 
     def __init__(self, recent: Recent) -> None:
         calibration, adjustment = recent.calibration, recent.adjustment
@@ -26,11 +25,11 @@ class Lookout:
         self._sensor_screen = SensorScreen(sensors, recent.readings) if sensors else None
         self._longest_wait = calibration.scanner.longest_wait
         self._rows_since_possible_crossing = math.inf
-        if not (self._adjuster and self._adjuster.holds_back):
-            adjusted = adjustment.adjust(recent.rows)
-            settled = max(0, len(adjusted) - self._longest_wait - 1)
-            self._screen.fill(adjusted[:settled])
-            self._screen_each(adjusted[settled:])
+        adjusted = adjustment.adjust(recent.rows)
+        settled = max(0, len(adjusted) - self._longest_wait - 1)
+        self._screen.fill(adjusted[:settled])
+        for row in adjusted[settled:]:
+            self._screen_row(row)
         # What `push` would have said of the last of those rows.
         self.may_alarm_at_start = self._rows_since_possible_crossing <= self._longest_wait or bool(
             self._sensor_screen and self._sensor_screen.may_cross_at_start
@@ -41,15 +40,13 @@ class Lookout:
 
         The `reading` is the row as it came, which differs only if it had missing cells.
         """
-        # An adjuster holds back its first rows, and then gives them all at once.
-        self._screen_each(self._adjuster.push(row) if self._adjuster else (row,))
+        self._screen_row(self._adjuster.push(row) if self._adjuster else row)
         if self._sensor_screen and self._sensor_screen.push(reading):
             return True
         return self._rows_since_possible_crossing <= self._longest_wait
 
-    def _screen_each(self, adjusted: Iterable[Floats]) -> None:
-        for row in adjusted:
-            if self._screen.push(row):
-                self._rows_since_possible_crossing = 0
-            else:
-                self._rows_since_possible_crossing += 1
+    def _screen_row(self, adjusted: Floats) -> None:
+        if self._screen.push(adjusted):
+            self._rows_since_possible_crossing = 0
+        else:
+            self._rows_since_possible_crossing += 1
