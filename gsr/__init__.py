@@ -29,13 +29,14 @@ from gsr._warnings import (
     ConstantColumnWarning,
     DataWarning,
     DependenceWarning,
+    OutlierWarning,
     ReadWarning,
     ShortTableWarning,
     TrendWarning,
     VolatilityWarning,
 )
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Calibration",
@@ -47,6 +48,7 @@ __all__ = [
     "Detection",
     "Detector",
     "Diagnosis",
+    "OutlierWarning",
     "Ratios",
     "ReadWarning",
     "ShortTableWarning",

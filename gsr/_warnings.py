@@ -20,15 +20,19 @@ class ShortTableWarning(DataWarning):
     """The table, or a segment, has too few rows to confirm a change, or to tell its kind."""
 
 
+class OutlierWarning(DataWarning):
+    """Some rows lie far from what :func:`detect` fitted, too briefly to count as a change."""
+
+
 class DependenceWarning(DataWarning):
-    """The rows depend on their past in a way that :func:`detect` cannot allow for."""
+    """The rows depend on their past in a way that may hide changes, or invent them."""
 
 
 class TrendWarning(DependenceWarning):
     """The rows wander or follow a trend.
 
-    In a search, `alpha` then does not hold for the steps reported. In a reference, such a variable
-    has no level for a stream to keep to.
+    A search allows for that, so it reports no bend, gradual change or small step in such a
+    variable. In a reference, the variable has no level for a stream to keep to.
     """
 
 

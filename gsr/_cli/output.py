@@ -12,7 +12,8 @@ import numpy as np
 import gsr
 from gsr._cli.advice import in_command_terms
 
-_HEADINGS = ["row", "starts", "detected", "kind", "size", "p-value", "variables", "row range"]
+# A line lists no more variables than a reader can take in.
+_MOST_NAMES = 5
 
 
 def as_json(result: gsr.Detection, X: Any, seed: int) -> str:
@@ -29,17 +30,23 @@ def as_json(result: gsr.Detection, X: Any, seed: int) -> str:
         "alpha": result.settings.alpha,
         "calibration": result.settings.method,
         "seed": seed,
+        "backgrounds": result.backgrounds,
+        "left_out": result.left_out,
     }
     return json.dumps(report, indent=2, allow_nan=False)
 
 
 def as_text(result: gsr.Detection, X: Any) -> str:
     """A line that sums up the search of the DataFrame `X`, then a table of any changes."""
-    summary = _summary(result, X)
-    if not result.changes:
-        return summary
-    rows = [_cells(change, X.index) for change in result.changes]
-    return "\n".join([summary, "", *_aligned_lines([_HEADINGS, *rows])])
+    lines = [_summary(result, X), *_backgrounds(result)]
+    if result.changes:
+        # Only a scan raises an alarm at a row of its own.
+        is_scan = isinstance(result.settings, gsr.Calibration)
+        rows = [_cells(change, X.index) for change in result.changes]
+        headings = [heading for heading in rows[0] if is_scan or heading != "detected"]
+        table = [headings, *([row[heading] for heading in headings] for row in rows)]
+        lines += ["", *_aligned_lines(table)]
+    return "\n".join(lines)
 
 
 def print_problem(kind: str, message: object) -> None:
@@ -59,23 +66,33 @@ def _summary(result: gsr.Detection, X: Any) -> str:
     return f"{changes} in {N:,} rows of {variables} (windows {windows}; alpha {alpha:g})"
 
 
-def _cells(change: gsr.Change, row_labels: Any) -> list[str]:
-    """One change's line of the table, in the order of `_HEADINGS`."""
-    moves = []
-    for name, direction in zip(change.variables, change.directions, strict=True):
-        sign = "+" if direction > 0 else "-"
-        moves.append(f"{name} ({sign})")
+def _backgrounds(result: gsr.Detection) -> list[str]:
+    """A line such as "Allowed for a trend in visits, sales" for each one but the plain."""
+    variables: dict[str, list[str]] = {}
+    for name, background in result.backgrounds.items():
+        if background not in ("steady", "constant"):
+            variables.setdefault(background, []).append(str(name))
+    lines = []
+    for background, names in variables.items():
+        others = len(names) - _MOST_NAMES
+        listed = ", ".join(names[:_MOST_NAMES]) + (f" and {others:,} more" if others > 0 else "")
+        lines.append(_printable(f"Allowed for {background} in {listed}"))
+    return lines
+
+
+def _cells(change: gsr.Change, row_labels: Any) -> dict[str, str]:
+    """One change's line of the table, by heading."""
     earliest, latest = change.interval
-    return [
-        str(change.index),
-        str(_json_value(change.label, row_labels)),
-        str(_json_value(change.detected_label, row_labels)),
-        change.kind,
-        f"{change.size:.3g}",
-        f"{change.p_value:.2g}",
-        ", ".join(moves),
-        f"{earliest} to {latest}",
-    ]
+    return {
+        "row": str(change.index),
+        "starts": str(_json_value(change.label, row_labels)),
+        "detected": str(_json_value(change.detected_label, row_labels)),
+        "kind": change.kind,
+        "size": f"{change.size:.3g}",
+        "p-value": f"{change.p_value:.2g}",
+        "row range": f"{earliest} to {latest}",
+        "variables": change.describe(),
+    }
 
 
 def _aligned_lines(rows: list[list[str]]) -> list[str]:

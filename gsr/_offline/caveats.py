@@ -1,77 +1,131 @@
 """What the user should know about a search's result."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from gsr._noise.dependence import dependence_score
-from gsr._offline.fit import VARIANCE, Fit
-from gsr._offline.wandering import PROMISED_PHI, creeps
+from gsr._offline import tuning
+from gsr._offline.cosines import segment_means
+from gsr._offline.model import Model
+from gsr._report.change import Change
+from gsr._types import Positions
 from gsr._warnings import (
     DataWarning,
     DependenceWarning,
+    OutlierWarning,
     ShortTableWarning,
     TrendWarning,
     VolatilityWarning,
 )
 
-# The tests allow for mild dependence, so only this many standard errors of it earn a warning.
-_BEYOND_DOUBT = 5
-# Changes of variance soak up most of any bursts, so beside a doubtful one a hint of more is enough.
-_BEYOND_CHANCE, _A_HINT, _DOUBTFUL_P = 3, 1.25, 1e-6
-# The orders of the rows, for each 1 / alpha, that it takes for a perfect split to stand out.
-_ORDERS_NEEDED = 2000
-_REMEDY = "calibrate on a quiet reference stretch (gsr.calibrate_on, or --reference)"
+# A message lists no more names or rows than a reader can take in.
+_MOST_LISTED = 10
+_BEYOND_DOUBT = 1e-12  # a p-value
+_BEST_SPLIT = "n_changes=1, or --changes 1, gives the best split regardless"
 
 
-def caveat(
-    fit: Fit, wanderers: list[str | int], longest: int, alpha: float, overruled: float
-) -> DataWarning | None:
-    """`overruled` is the smallest p-value that the permutation test refused to confirm."""
-    if wanderers:
-        return TrendWarning(
-            f"strong serial dependence: {len(wanderers):,} variable(s) wander or follow a trend, "
-            f"{wanderers[:10]}, so alpha does not hold and only the steps that stand out are "
-            "reported. For prices or totals, scan log returns or differences; otherwise remove "
-            f"the trend, leave those variables out, or {_REMEDY}"
-        )
-    if len(fit.edges) == 2:
-        return _why_empty(fit, alpha, overruled)
-    if creeps(fit):
-        return TrendWarning(
-            "serial dependence may pass for changes: many small steps in a row go the same way, "
-            "as they would on a trend. If the plot shows one, remove it or scan differences"
-        )
-    if dependence_score(fit.noise.innovations.standard(), longest) > _BEYOND_DOUBT:
-        return DependenceWarning(
-            "serial dependence remains, so changes may be invented or missed: the rows still "
-            f"follow one another after adjustment. Remove trends and cycles, or {_REMEDY}"
-        )
-    surprises = fit.surprises[VARIANCE][fit.surprises.argmax(axis=0) == VARIANCE]
-    enough = _A_HINT if (surprises < -np.log(_DOUBTFUL_P)).any() else _BEYOND_CHANCE
-    if len(surprises) and dependence_score(fit.leftovers[:, -1:], longest) > enough:
-        return VolatilityWarning(
-            "serial dependence may make false alarms likelier than alpha: between the changes "
-            f"found, the variance still swells and fades. To treat that as normal, {_REMEDY}"
-        )
-    return None
+def caveats(
+    model: Model,
+    changes: list[Change],
+    names: Sequence[str | int],
+    alpha: float,
+    left_out: int,
+    overruled: float,
+) -> list[DataWarning]:
+    """`overruled` is the largest −log p that the permutation test refused to confirm."""
+    found = [
+        _of_trends(model, names),
+        _of_minor_changes(len(changes), left_out),
+        _of_volatility(model, changes) if changes else _why_empty(model, alpha, overruled),
+        _of_rounding(model, changes, names),
+        _of_outliers(model.unexplained_rows()),
+    ]
+    return [warning for warning in found if warning]
 
 
-def _why_empty(fit: Fit, alpha: float, overruled: float) -> DataWarning | None:
+def _of_trends(model: Model, names: Sequence[str | int]) -> DataWarning | None:
+    # In doubt the search allows for a drift. It is worth a warning only if it is beyond chance.
+    levels = model.table.series.values - model.residuals
+    squares = np.sum((levels - segment_means(levels, model.tested)) ** 2, axis=0)
+    is_moving = squares > tuning.BEYOND_CHANCE * np.log(levels.size) * model.residual_sds**2
+    moving = [names[j] for j in np.flatnonzero(is_moving).tolist()]
+    if not moving:
+        return None
+    return TrendWarning(
+        f"strong serial dependence: {len(moving):,} variable(s) wander or follow a trend, "
+        f"{moving[:_MOST_LISTED]}. That is allowed for, so a bend, a gradual change or a small "
+        "step in them is not reported. For prices or totals, scan log returns or differences; to "
+        "watch them as they are, calibrate on a quiet stretch (gsr.calibrate_on, or --reference)"
+    )
+
+
+def _of_minor_changes(kept: int, left_out: int) -> DataWarning | None:
+    if not left_out:
+        return None
+    return DependenceWarning(
+        f"serial dependence remains, so the model is only approximate: {left_out:,} change(s) are "
+        f"significant but small, and are left out; n_changes={kept + left_out} reports them too"
+    )
+
+
+def _of_volatility(model: Model, changes: list[Change]) -> DataWarning | None:
+    [of_sizes] = model.fits[-1].noise.backgrounds
+    if not of_sizes.phi or all(change.kind == "mean" for change in changes):
+        return None
+    return VolatilityWarning(
+        "serial dependence may make false alarms likelier than alpha: between the changes found, "
+        "the variance still swells and fades. To treat that as normal, calibrate on a quiet "
+        "reference stretch (gsr.calibrate_on, or --reference)"
+    )
+
+
+def _why_empty(model: Model, alpha: float, overruled: float) -> DataWarning | None:
     """An empty result must not pass for a finding where hardly any change could have been found."""
-    rows, advice = len(fit.rows), "n_changes=1, or --changes 1, gives the best split regardless"
-    if math.comb(min(rows, 100), min(rows, 100) // 2) * alpha < _ORDERS_NEEDED:
+    rows, noise = int(model.edges[-1]), model.fits[0].noise
+    # Of all the orders of the rows, two split them perfectly into halves.
+    best_possible = 2 / math.comb(min(rows, 100), min(rows, 100) // 2)
+    if best_possible > alpha**2:
         return ShortTableWarning(
-            f"{rows} rows are so few that a huge change may not reach alpha={alpha:g}; {advice}"
+            f"{rows} rows are so few that a huge change may not reach alpha={alpha:g}; "
+            + _BEST_SPLIT
         )
-    if overruled < _DOUBTFUL_P**2:
+    if overruled > -np.log(_BEYOND_DOUBT):
         return ShortTableWarning(
             f"a large change rests on too few rows for shuffles to confirm at alpha={alpha:g}; "
-            + advice
+            + _BEST_SPLIT
         )
-    if np.median(fit.noise.phi) > PROMISED_PHI:
+    inflations = np.array([background.inflation for background in noise.backgrounds])
+    if tuning.LONG_MEMORY < (inflation := np.median(inflations[noise.which])) < np.inf:
         return DependenceWarning(
             "strong serial dependence may hide changes: the rows hold only as much evidence as "
-            f"{rows / np.median(fit.noise.inflation):,.0f} independent ones; {advice}"
+            f"{rows / inflation:,.0f} independent ones; {_BEST_SPLIT}"
         )
     return None
+
+
+def _of_rounding(
+    model: Model, changes: list[Change], names: Sequence[str | int]
+) -> DataWarning | None:
+    series, variance = model.table.series, model.fits[0].noise.variance
+    is_mostly_rounding = np.var(series.dithered - series.values, axis=0) > variance / 2
+    leaders = [name for change in changes for name in change.variables[:1]]
+    flipping = [names[j] for j in np.flatnonzero(is_mostly_rounding).tolist()]
+    if not (flipping := [name for name in flipping if leaders.count(name) > 1]):
+        return None
+    return DataWarning(
+        f"{flipping[:_MOST_LISTED]} hardly vary between their changes. If they are rounded, or "
+        "held between readings, each move passes for a step and can hide those of other variables"
+    )
+
+
+def _of_outliers(rows: Positions) -> DataWarning | None:
+    if not len(rows):
+        return None
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    listed = [f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs]
+    more = ", ..." if len(listed) > _MOST_LISTED else ""
+    return OutlierWarning(
+        f"{len(rows):,} row(s) lie far from the fit, too briefly to count as a change: "
+        f"{', '.join(listed[:_MOST_LISTED])}{more}"
+    )

@@ -11,18 +11,9 @@ from gsr._types import Floats
 SMALLEST_P = 1e-300
 
 
-def f_to_chi_squared(f: Floats, freedom: Floats) -> Floats:
+def f_to_chi_squared(f: Floats, freedom: float) -> Floats:
     """The χ²₁ value that is nearly as rare as `f` is under F(1, `freedom`)."""
     return (freedom - 0.5) * np.log1p(f / freedom)
-
-
-def without_skew(square: Floats, skewness: Floats) -> Floats:
-    """The squared Gaussian score that is nearly as rare as this one is under a gamma law.
-
-    A negative `skewness` earns no credit.
-    """
-    excess = np.maximum(np.sqrt(square) * skewness / 2, 1e-4)
-    return square * 2 * (excess - np.log1p(excess)) / excess**2
 
 
 @dataclass(frozen=True)
@@ -47,15 +38,15 @@ class ChiSquared:
         scale = cubes / squares
         return ChiSquared(squares / scale**2, scale, dim - squares / scale)
 
-    def surprise(self, value: Floats) -> Floats:
+    def minus_log_p(self, value: Floats | float) -> Floats:
         """−log P(at least `value`). Where that probability underflows, it still ranks values."""
-        tail = special.chdtrc(self.freedom, ((value - self.offset) / self.scale).clip(0))
+        tail = special.chdtrc(self.freedom, np.maximum((value - self.offset) / self.scale, 0))
         exact = -np.log(tail.clip(SMALLEST_P) * self.copies)
-        return np.maximum(exact, self.rough_surprise(value))
+        return np.maximum(exact, self.rough_minus_log_p(value))
 
-    def rough_surprise(self, value: Floats) -> Floats:
-        """Chernoff's lower bound on `surprise`, which is quick and at most a few short."""
-        relative = ((value - self.offset) / (self.scale * self.freedom)).clip(1)
+    def rough_minus_log_p(self, value: Floats | float) -> Floats:
+        """Chernoff's lower bound on `minus_log_p`, which is quick and at most a few short."""
+        relative = np.maximum((value - self.offset) / (self.scale * self.freedom), 1)
         return self.freedom / 2 * (relative - 1 - np.log(relative)) - np.log(self.copies)
 
     def upper_quantile(self, level: ArrayLike) -> Floats:

@@ -1,50 +1,84 @@
-"""From a segmentation to what users read: a `Change` for each of its edges."""
+"""From a model to what users read: a `Change` for each of its edges (Chapter 19)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from gsr._offline.fit import VARIANCE, Fit
-from gsr._offline.search import profile
+from gsr._offline.chi_squared import SMALLEST_P
+from gsr._offline.fit import Fit
+from gsr._offline.model import Model
+from gsr._offline.search import strongest
 from gsr._report.change import Change
 from gsr._report.measure import measure
-from gsr._types import Floats, Kind
-
-# The true place falls short of the likeliest by more than this, in twice the log-likelihood,
-# 5% of the time: it solves (1 − exp(−x/2))² = 0.95.
-_INTERVAL_DROP = -2 * np.log(1 - np.sqrt(0.95))
+from gsr._theory.splits import effective_length
+from gsr._types import Kind
 
 
 def describe(
-    clean: Floats,
-    fit: Fit,
-    shortest: int,
-    windows: tuple[int, ...],
-    alpha: float,
-    names: Sequence[str | int],
-) -> Iterator[Change]:
-    rows, p_values = clean / np.sqrt(fit.noise.variance), fit.p_values
-    for k, (start, index, end) in enumerate(np.lib.stride_tricks.sliding_window_view(fit.edges, 3)):
-        best = fit.surprises[:, k].argmax()
-        rises = fit.levels[k + 1] > fit.levels[k]
-        kind: Kind = "mean" if best != VARIANCE else "var_up" if rises else "var_down"
-        values, law, looks = fit.tests[best]
-        threshold = float(law.upper_quantile(alpha / looks[k]))
+    model: Model, windows: tuple[int, ...], alpha: float, names: Sequence[str | int]
+) -> list[Change]:
+    """Each change is described as it was tested: between its neighbours among all those found."""
+    changes = []
+    for index, start, end in zip(model.edges[1:-1].tolist(), *model.neighbours(), strict=True):
+        fit, split = strongest(model.fits, start, end)
+        # Counts and durations change their variance with their mean, which is then the news.
+        shift = model.fits[0].best_split(start, end)
+        if shift.evidence > -np.log(alpha) and shift.interval[0] <= index <= shift.interval[1]:
+            fit, split = model.fits[0], shift
+        if fit.is_of_variance:
+            kind, measures = _of_variance(model, fit, start, index, end, names)
+        else:
+            kind, measures = "mean", _of_mean(model, start, index, end, names)
 
-        places, likelihood = profile(fit, k, start, end, shortest)
-        likely = [index, *places[likelihood >= likelihood.max() - _INTERVAL_DROP]]
+        likely = [index, *split.interval]
+        threshold = float(split.law.upper_quantile(alpha * np.exp(-split.penalty)))
         # Evidence grows in step with ℓ, and a centred window n has ℓ = n / 2.
-        enough = [n for n in windows if values[k] * n / 2 > threshold * fit.lengths[k]]
+        length = effective_length(index - start, end - index)
+        enough = [n for n in windows if split.value * n / 2 > threshold * length]
         window = min(enough, default=windows[-1])
-        yield Change(
-            index=int(index),
-            kind=kind,
-            detected_at=int(min(index + window, end)) - 1,
-            p_value=float(p_values[k]),
-            window=window,
-            statistic=kind,
-            value=float(values[k]),
-            threshold=threshold,
-            interval=(int(min(likely)), int(max(likely))),
-            **measure(rows[start:index], rows[index:end], kind, names),
+        changes.append(
+            Change(
+                index=index,
+                kind=kind,
+                detected_at=min(index + window, end) - 1,
+                p_value=max(float(np.exp(-max(split.evidence, 0))), SMALLEST_P),
+                window=window,
+                statistic=kind,
+                value=split.value,
+                threshold=threshold,
+                interval=(min(likely), max(likely)),
+                **measures,
+            )
         )
+    return changes
+
+
+def _of_mean(
+    model: Model, start: int, index: int, end: int, names: Sequence[str | int]
+) -> dict[str, Any]:
+    """Measure the rows as they would be if the background stood still on both sides of `index`."""
+    unit, levels = model.table.unit, model.levels
+    before = levels[index - 1] + unit * model.residuals[start:index]
+    after = levels[index] + unit * model.residuals[index:end]
+    scales = unit * model.residual_sds
+    return measure(before / scales, after / scales, "mean", names, (before, after))
+
+
+def _of_variance(
+    model: Model, fit: Fit, start: int, index: int, end: int, names: Sequence[str | int]
+) -> tuple[Kind, dict[str, Any]]:
+    """Measure the innovations: of all variables, or of those that changed if only few did."""
+    innovations = model.innovations[start:end]
+    standard = innovations / np.sqrt(model.fits[0].noise.variance)
+    before, after = np.split(standard, [index - start])
+    if fit is model.fits[1]:
+        # The others would dilute the size, and could even turn it round.
+        rises = after.var(axis=0, ddof=1) > before.var(axis=0, ddof=1)
+        moved = fit.best_split(start, end).variables
+        counts = np.isin(np.arange(len(rises)), moved) & (rises == rises[moved[0]])
+        before, after = before * counts, after * counts
+    is_louder = after.var(axis=0, ddof=1).sum() > before.var(axis=0, ddof=1).sum()
+    kind: Kind = "var_up" if is_louder else "var_down"
+    own_before, own_after = np.split(innovations * model.table.unit, [index - start])
+    return kind, measure(before, after, kind, names, (own_before, own_after))

@@ -1,6 +1,6 @@
 """Find the changes in a whole table: by a search, or by a scan if there is a calibration."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +13,10 @@ from gsr._calibration.resampling import SMALLEST_ALPHA, Resampling, default_path
 from gsr._calibration.target import as_target
 from gsr._calibration.windows import default_windows
 from gsr._io.table import Table, as_table
-from gsr._offline.segment import SHORTEST_SEGMENT, segment
+from gsr._offline.segment import Segmentation, segment
+from gsr._offline.tuning import SHORTEST_SEGMENT
 from gsr._online.blocks import scan_table
 from gsr._online.detector import Missing, as_missing, scan_with_gaps
-from gsr._report.change import Change
 from gsr._report.detection import Detection, Settings
 from gsr._report.summary import summarise
 from gsr._types import Seed
@@ -43,15 +43,16 @@ def detect(
     With a calibration, the changes are those that a :class:`Detector` reports when it is fed
     the rows one by one. If a multiscale alarm is still held at the last row, it draws a warning.
 
-    Without one, the table is searched at every scale, with the spanning ratios of unequal splits.
-    Each change is then judged on the whole of the two segments beside it: for a shift in many
-    variables, a shift in few, and a change of variance. Units, heavy tails, correlation and
-    AR(1) dependence are allowed for. Outliers are winsorised, and no segment is under five rows.
+    Without one, each variable is taken for steps plus a background: steady, autocorrelated,
+    drifting, trending or cyclic. The table is searched at every scale, and each change is judged
+    on the two segments beside it, by the spanning ratio after whitening. The mean or the variance
+    may change, in many variables or in one. Outliers are winsorised, and no segment is under five
+    rows. A bend in a trend is not a step, and nor is a change of rhythm.
 
     If the rows are independent and share one law, whatever it is, the chance of any report is at
-    most `alpha`: nothing is reported unless a permutation test agrees. Under autocorrelation the
-    level is approximate. Where rows wander or follow a trend there is none, and the steps that
-    stand out are reported with a :class:`TrendWarning`.
+    most `alpha`: nothing is reported unless a permutation test agrees. That is proved only for a
+    table with no change at all. Against other backgrounds the level is approximate. Where the
+    model itself is only approximate, small changes are left out, with a warning.
 
     Parameters
     ----------
@@ -68,7 +69,7 @@ def detect(
     alpha : float, optional
         The probability of any false alarm in the whole of `X`: at least 0.001, by default 0.05.
     n_changes : int, optional
-        Report the best so many changes, significant or not. Not with a calibration.
+        Report the best so many changes, significant and important or not. Not with a calibration.
     missing : "error" or "impute"
         As in :class:`Detector`. Only with a calibration.
     rng : int or numpy.random.Generator, optional
@@ -91,6 +92,7 @@ def detect(
     [[0, 120], [120, 200]]
     """
     settings: Settings
+    found: Segmentation | None = None
     imputes = as_missing(missing) == "impute"
     if calibration is None:
         if imputes:
@@ -101,7 +103,8 @@ def detect(
         halves = None if windows is None else as_windows(windows)
         table = as_table(X, "X", 2 * halves[-1] if halves else _FEWEST_ROWS)
         alpha = _DEFAULT_ALPHA if alpha is None else alpha
-        changes, settings = _search(table, halves, alpha, n_changes, rng, progress)
+        found, settings = _search(table, halves, alpha, n_changes, rng, progress)
+        changes = found.changes
     else:
         settings = as_calibration(calibration)
         _require_agreement(calibration, windows, alpha, n_changes)
@@ -116,7 +119,12 @@ def detect(
             replace(change, label=labels[change.index], detected_label=labels[change.detected_at])
             for change in changes
         ]
-    return Detection(changes, settings, summarise(table, changes, settings.columns))
+    summary = summarise(table, changes, settings.columns, found.curves if found else None)
+    if found is None:
+        return Detection(changes, settings, summary)
+    names: Sequence[str | int] = table.names or range(len(found.backgrounds))
+    backgrounds = dict(zip(names, found.backgrounds, strict=True))
+    return Detection(changes, settings, summary, backgrounds, found.left_out)
 
 
 def _require_agreement(
@@ -156,7 +164,7 @@ def _search(
     n_changes: int | None,
     rng: Seed,
     progress: bool | None,
-) -> tuple[list[Change], Hindsight]:
+) -> tuple[Segmentation, Hindsight]:
     """The changes in a table on its own, and the means to calibrate for the rows that follow."""
     rows = table.floats()
     length, dim = rows.shape
@@ -168,7 +176,7 @@ def _search(
         )
     # The calibration is learnt later, if at all, so it gets a generator of its own.
     search_seed, calibration_seed = np.random.default_rng(rng).integers(2**63, size=2)
-    changes, caveat = segment(
+    found = segment(
         rows,
         table.names or range(dim),
         narrowest=2 * windows[0] if windows else min(2 * SHORTEST_SEGMENT, length),
@@ -178,9 +186,9 @@ def _search(
         rng=np.random.default_rng(search_seed),
         progress=progress,
     )
-    if caveat:
+    for caveat in found.caveats:
         warn(caveat)
-    edges = np.array([0, *(change.index for change in changes), length])
+    edges = np.array([0, *(change.index for change in found.changes), length])
     generator = np.random.default_rng(calibration_seed)
     resampling = Resampling(target, default_paths(target.alpha), generator, 1, progress)
-    return changes, Hindsight(rows.copy(), edges, table.names, resampling)
+    return found, Hindsight(rows.copy(), edges, table.names, resampling)

@@ -1,164 +1,133 @@
-"""One segmentation of the table, and the evidence for each of its changes."""
+"""The evidence for a step in one series, anywhere between two rows (Chapters 16 and 22)."""
 
-from functools import cached_property
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from gsr._offline.chi_squared import SMALLEST_P, ChiSquared, f_to_chi_squared, without_skew
-from gsr._offline.hampel import step_proof_scale
-from gsr._offline.residuals import TINY, Residuals
-from gsr._scans.running import between_squares
-from gsr._theory.splits import effective_length, variance_gain
+from gsr._offline.chi_squared import ChiSquared, f_to_chi_squared
+from gsr._offline.noise import Noise
+from gsr._offline.placing import likely_places, mean_likelihood, variance_likelihood
+from gsr._offline.ratio import contrasts, whitened_between
+from gsr._offline.seeded import Layer, Seeded, scale_penalty
+from gsr._offline.series import Series
 from gsr._types import Floats, Positions
 
-# A change is the best of many splits, by the best of three tests. Among n rows, simulation shows
-# that they count as fewer than this many, times log(1 + n / 4), for every ℓ rows.
-_LOOKS = 30
-# Both variances get this share of their mean, so that a run of ties is not infinite evidence.
-_VARIANCE_FLOOR = 0.25
-# A shift counts as at least this many times its own noise, which keeps its profile from going flat.
-_LEAST_SIGNAL = 1.1
+# Intervals are screened this many numbers at a time, which the processor's cache holds.
+_BATCH = 100_000
 
-MANY, FEW, VARIANCE = range(3)
+IN_ONE = 0
+"""The first test is of the variable that stepped most, and any second one of all together."""
 
 
 class Test(NamedTuple):
-    """A statistic for each change, its law at one split, and how many splits were tried."""
+    """A statistic at each split, its law at one split, and the `scale_penalty` of each."""
 
     values: Floats
     law: ChiSquared
-    looks: Floats
+    penalties: Floats
 
-    def surprise(self) -> Floats:
-        return self.law.surprise(self.values) - np.log(self.looks)
+    def rough_evidence(self) -> Floats:
+        """Nearly −log p, and quick."""
+        return self.law.rough_minus_log_p(self.values) - self.penalties
 
 
-def looks(rows: Positions | int, lengths: Floats) -> Floats:
-    return _LOOKS * np.log(rows / 4 + 1) * rows / lengths
+class Split(NamedTuple):
+    """The best split of an interval."""
+
+    evidence: float
+    """−log p, allowing for all the splits that were tried. It is negative if p is over 1."""
+    place: int
+    value: float
+    law: ChiSquared
+    penalty: float
+    variables: Positions
+    """Those that give the evidence, the clearest first."""
+    interval: tuple[int, int]
+    """The first and last place that is likely enough for a 95% confidence interval."""
 
 
 class Fit:
-    """Each change is judged on the two segments beside it, against the noise of all of them."""
+    """A series with its noise. A step is tested in one variable, and in all of them together."""
 
-    def __init__(self, rows: Floats, edges: Positions) -> None:
-        self.rows, self.edges = rows, edges
-        self.noise = Residuals(rows, edges)
-        self.left, self.right = self.noise.lengths[:-1], self.noise.lengths[1:]
-        self.lengths = effective_length(self.left, self.right)  # ℓ of each change, not row counts
-        self.gaps = np.diff(self.noise.means, axis=0)
-        self.looks = looks(self.left + self.right, self.lengths)
-
-        self.sizes = self.noise.innovations.sizes()
-        self.levels = self.noise.sums(self.sizes) / self.noise.lengths + TINY
-        relative = self.sizes / self.noise.by_row(self.levels)
-        self.size_noise = Residuals(relative[:, None], edges)
-        self.law_of_sum = ChiSquared.of_sum(
-            rows.shape[1], self.noise.innovations.effective_dimension()
-        )
-
-    def with_edges(self, edges: Positions) -> "Fit":
-        return self if np.array_equal(edges, self.edges) else self.refitted(edges)
-
-    def refitted(self, edges: Positions) -> "Fit":
-        return Fit(self.rows, edges)
-
-    @cached_property
-    def tests(self) -> list[Test]:
-        """For a shift in `MANY` variables, a shift in `FEW`, and a change of `VARIANCE`."""
-        return [*self.mean_tests(), self._variance_test()]
-
-    @cached_property
-    def surprises(self) -> Floats:
-        """−log of each test's p-value (test, change)."""
-        return np.array([test.surprise() for test in self.tests])
+    def __init__(self, series: Series, noise: Noise, seeded: Seeded) -> None:
+        self.series, self.noise, self.seeded = series, noise, seeded
+        self._best_splits: dict[tuple[int, int], Split] = {}
 
     @property
-    def p_values(self) -> Floats:
-        return np.exp(-self.surprises.max(axis=0).clip(0)).clip(SMALLEST_P)
+    def is_of_variance(self) -> bool:
+        return self.series.squares is not None
 
-    @cached_property
-    def shifts(self) -> Floats:
-        """The evidence (change, variable) that a mean has moved, on the scale of χ²₁."""
-        gain = self.lengths[:, None] * self.gaps**2
-        return self._against(self.noise, gain, self.noise.skewness() * np.sign(self.gaps))
+    def with_edges(self, edges: Positions) -> "Fit":
+        """The same backgrounds, with the noise measured between these steps."""
+        if np.array_equal(edges, self.noise.edges):
+            return self
+        noise = Noise.given(self.series.dithered, self.noise.of_each_variable, edges)
+        return Fit(self.series, noise, self.seeded)
 
-    def mean_tests(self) -> list[Test]:
-        return [
-            Test(self.shifts.sum(axis=1), self.law_of_sum, self.looks),
-            Test(self.shifts.max(axis=1), ChiSquared(copies=self.rows.shape[1]), self.looks),
-        ]
+    def best_split(self, start: int, end: int) -> Split:
+        if (start, end) not in self._best_splits:
+            self._best_splits[start, end] = self._find_best_split(start, end)
+        return self._best_splits[start, end]
 
-    @cached_property
-    def leftovers(self) -> Floats:
-        """Where a missed change would show: the residuals, then their sizes, in units of noise."""
-        # Missed steps would pass for noise and dependence, so the sizes' scale must ignore steps.
-        logs = Residuals(np.log(self.size_noise.values + 1 + _VARIANCE_FLOOR), self.edges).values
-        return np.hstack([self.mean_leftovers(), logs / (step_proof_scale(logs) + TINY)])
+    def screen(self) -> Floats:
+        """The rough evidence for a step in each seeded interval."""
+        standard = self.series.values / np.sqrt(self.noise.variance_by_row())
+        batches = (batch for layer in self.seeded.layers for batch in self._screen(standard, layer))
+        return np.concatenate(list(batches))
 
-    def mean_leftovers(self) -> Floats:
-        return self.noise.standard() / np.sqrt(self.noise.inflation)
+    def _screen(self, standard: Floats, layer: Layer) -> Iterator[Floats]:
+        noise, left = self.noise, tuple(layer.left.tolist())
+        weights, lengths = zip(
+            *(contrasts(layer.length, left, background) for background in noise.backgrounds),
+            strict=True,
+        )
+        dim = standard.shape[1]
+        step = 1 + _BATCH // (layer.length * dim)
+        for first in range(0, len(layer.starts), step):
+            intervals = standard[layer.starts[first : first + step, None] + np.arange(layer.length)]
+            scores = weights[0] @ intervals  # (interval, split, variable)
+            for number in range(1, len(weights)):
+                own = noise.which == number
+                scores[..., own] = weights[number] @ intervals[..., own]
+            tests = self._tests(scores**2, np.transpose(lengths))
+            yield np.max([test.rough_evidence() for test in tests], axis=(0, 2))
 
-    def mean_profile(self, change: int, start: int, end: int, left: Positions) -> Floats:
-        """Twice the log-likelihood of each place, `start` + `left`, for a change of mean."""
-        shifts, (first, last) = self.shifts[change], self.edges[[change, change + 2]]
-        # A few variables that moved are drowned by the noise of all the others.
-        few = self.surprises[FEW, change] > self.surprises[MANY, change]
-        used = shifts >= (min(shifts.max(), 2 * np.log(len(shifts))) if few else 0)
-        variances = self.noise.paired[0][change]
-        weights = used / (variances * self.noise.inflation)
-        profile = between_squares(self.rows[start:end], left) @ weights
-        # The profile wobbles more than a likelihood's if the variables are correlated along the
-        # shift, or if much of the shift that was measured is only their noise.
-        towards = self.gaps[change] * weights
-        along = self.noise.values[first:last] @ (towards * np.sqrt(self.noise.inflation))
-        spread = np.mean(along**2) / (towards @ self.gaps[change] + TINY)
-        noise_share = used.sum() / max(shifts[used].sum(), _LEAST_SIGNAL * used.sum())
-        return profile * (1 - noise_share) / max(1, spread)
+    def _find_best_split(self, start: int, end: int) -> Split:
+        noise, shortest = self.noise, self.seeded.shortest
+        left = np.arange(shortest, end - start - shortest + 1)
+        rows = self.series.values[start:end]
+        between, lengths = whitened_between(rows, left, noise.backgrounds, noise.which)
+        variances = noise.variance_by_split(start, end, left)
+        gains = f_to_chi_squared(between / variances, noise.freedom)  # (split, d)
 
-    def variance_profile(self, change: int, start: int, end: int, left: Positions) -> Floats:
-        """Twice the log-likelihood of each place for a change of variance."""
-        # This floor only keeps the logarithm of a constant stretch finite.
-        totals = np.cumsum(self.sizes[start:end] + 1e-3 * self.sizes[start:end].mean() + TINY)
-        right, before = end - start - left, totals[left - 1]
-        gain = variance_gain(left, before / left, right, (totals[-1] - before) / right)
-        spread = self.size_noise.paired[0][change] * self.size_noise.inflation
-        return 2 * gain / spread
+        tests = self._tests(gains, lengths)
+        rough = np.array([test.rough_evidence() for test in tests])
+        winner, best = np.unravel_index(rough.argmax(), rough.shape)
+        values, law, penalties = tests[winner]
+        value, penalty = float(values[best]), float(penalties[best])
+        variables = np.argsort(-gains[best])
+        if winner == IN_ONE:  # Others count too, if they would pass a test at this one split.
+            variables = variables[: max(1, np.sum(gains[best] > law.upper_quantile(0.05)))]
 
-    def _variance_test(self) -> Test:
-        before, after = self.levels[:-1], self.levels[1:]
-        left, right = self.left - 1, self.right - 1
-        floor = _VARIANCE_FLOOR * (left * before + right * after) / (left + right)
-        gain = variance_gain(left, before + floor, right, after + floor)
-        # One Gaussian variable's square has a relative variance of 2. The sizes bring their own.
-        gain = 2 * gain.clip(0)[:, None] * (1 + _VARIANCE_FLOOR) ** 2
-        # The gain allows for the skewness of a χ² law, which is twice its relative spread.
-        noise = self.size_noise
-        skewness = (noise.skewness() - 2 * np.sqrt(noise.variance)).clip(0)
-        # A run of ties has no spread, and would make the other segment's sizes look steadier.
-        louder = np.arange(len(after)) + (after > before)
-        spread = noise.squares[louder] / (noise.lengths[louder, None] - 1)
-        values = self._against(noise, gain, np.outer(np.sign(after - before), skewness), spread)
-        # This law is the least exact of the three, so the test pays for the whole table's search.
-        return Test(values[:, 0], ChiSquared(), looks(len(self.rows), self.lengths))
+        if (squares := self.series.squares) is not None:
+            likelihood = variance_likelihood(squares[start:end, variables[0]], left)
+        else:
+            ratios = between[:, variables] / variances[best, variables]
+            likelihood = mean_likelihood(ratios, law.scale)
+        # A burst can be likelier than the step, under the step's variance, but is weaker evidence.
+        place, first, last = start + left[likely_places(likelihood, values >= value / 2)]
+        evidence = float(law.minus_log_p(value)) - penalty
+        return Split(evidence, int(place), value, law, penalty, variables, (int(first), int(last)))
 
-    def _against(
-        self, noise: Residuals, gain: Floats, skewness: Floats, least: Floats | float = 0
-    ) -> Floats:
-        """Divide each change's `gain` by the noise, and allow for the error in that estimate.
-
-        `skewness` is that of the noise in the direction of the change, and `least` a floor under
-        its variance.
-        """
-        pooled, freedom = noise.paired
-        # The pooled variance is too small if the shorter segment is the noisier (Welch).
-        errors = noise.squares / (noise.lengths * (noise.lengths - 1.0))[:, None]
-        welch = self.lengths[:, None] * (errors[:-1] + errors[1:])
-        variances = np.maximum(pooled, welch).clip(least)
-        phi, inflation, own = noise.phi, noise.inflation, noise.autoregression[1]
-        # One over the degrees of freedom: of the variance, and then of the inflation.
-        doubt = (1 + phi**2) / (1 - phi**2) / freedom + 2 * own * (inflation - 1) / len(self.rows)
-        # A short segment's mean strays far the way of the noise's long tail.
-        lopsided = (self.left - self.right) / (self.left + self.right) / np.sqrt(self.lengths)
-        f = without_skew(gain / (variances * inflation), lopsided[:, None] * skewness)
-        return f_to_chi_squared(f, np.maximum(1, 1 / doubt))
+    def _tests(self, gains: Floats, lengths: Floats) -> list[Test]:
+        """The largest of the `gains` (..., split, d), and for the mean their sum too."""
+        dim, which = gains.shape[-1], self.noise.which
+        penalties = scale_penalty(self.seeded.rows, lengths)[:, which]  # (split, d)
+        # On the χ² scale, a penalty costs about twice itself.
+        leader = (gains - 2 * penalties).argmax(axis=-1)
+        largest = np.take_along_axis(gains, leader[..., None], axis=-1)[..., 0]
+        tests = [Test(largest, ChiSquared(copies=dim), penalties[np.arange(len(lengths)), leader])]
+        if dim > 1 and not self.is_of_variance:
+            tests += [Test(gains @ np.ones(dim), self.noise.law_of_sum, penalties.mean(axis=1))]
+        return tests

@@ -1,115 +1,144 @@
-"""The search: propose too many changes, then prune them and refine each between its neighbours."""
+"""The search: propose too many changes, then refine and prune them (Chapter 16)."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gsr._offline.chi_squared import ChiSquared
-from gsr._offline.fit import VARIANCE, Fit
-from gsr._offline.seeded import SeededSplits, candidate_score, three_scores
-from gsr._scans.running import between_squares
-from gsr._theory.splits import effective_length
-from gsr._types import Floats, Positions
+from gsr._offline import tuning
+from gsr._offline.choice import Contest
+from gsr._offline.fit import Fit, Split
+from gsr._offline.noise import Noise
+from gsr._offline.seeded import Seeded
+from gsr._offline.series import Series, sizes
+from gsr._types import Flags, Floats, Positions
 
-_MOST_ROUNDS = 3
-# A variable that is nearly constant in a segment is magnified there at most twice.
-_LEAST_VARIANCE = 0.25
-# A misplaced step looks like variance, which so needs this share of the mean's evidence to count.
-_SAY_OF_VARIANCE = 0.25
+Strength = Callable[[Positions], Floats]
+"""Takes the edges (0, each change, N) to a number for each change."""
 
 
-def search(fit: Fit, splits: SeededSplits, alpha: float) -> Fit:
-    """Add to the changes of `fit` all that reach `alpha`. The rows are in units of their noise."""
+def search(values: Series, seeded: Seeded, alpha: float) -> tuple[list[Fit], Positions]:
+    """The fits of the `values` and of their sizes, and the edges of the significant changes."""
+    # Until the steps in the mean are known, they would pass for changes of variance.
+    contest = Contest(values.dithered, steady_proposals(values, seeded))
+    backgrounds, edges = contest.winners()
+    fits = [Fit(values, Noise.given(values.dithered, backgrounds, edges), seeded)]
+    fits, edges = _improve(fits, edges, alpha)
 
-    def settle(edges: Positions) -> Fit:
-        if len(edges) == len(fit.edges):
-            return fit
-        return prune(refine(fit.with_edges(edges), splits.shortest, alpha), splits.shortest, alpha)
-
-    # At first the noise is known only from the moves between rows, which steps hardly touch.
-    table = np.column_stack([fit.rows - fit.rows.mean(axis=0), np.zeros(len(fit.rows))])
-    fit = settle(splits.add_candidates(fit.edges, table, ChiSquared(fit.rows.shape[1])))
-    # The residuals then show what a larger change or a louder stretch had masked. A weak change
-    # can be pruned beside a false one, so each segment's best split also gets a trial alone.
-    for _ in range(_MOST_ROUNDS):
-        earlier = fit.edges
-        fit = settle(splits.add_candidates(fit.edges, fit.leftovers, fit.law_of_sum))
-        scores = _best_splits(fit, splits.shortest, splits.narrowest)
-        fit = settle(np.sort([*fit.edges, *(t for t in scores if scores[t] > 0)]))
-        if np.array_equal(fit.edges, earlier):
+    for _ in range(tuning.ROUNDS):
+        redundancy = fits[0].with_edges(edges).noise.law_of_sum.scale
+        of_mean = _best_fit(values, contest, edges, seeded, redundancy)
+        fits = [of_mean]
+        for series in sizes(of_mean.noise.innovations):
+            of_sizes = Contest(series.dithered, steady_proposals(series, seeded))
+            fits.append(_best_fit(series, of_sizes, edges, seeded))
+        earlier = edges
+        fits, edges = _improve(fits, edges, alpha)
+        if np.array_equal(edges, earlier):
             break
-    return fit
+    return fits, edges
 
 
-def prune(fit: Fit, shortest: int, alpha: float) -> Fit:
-    """Drop the changes that fall short of `alpha`, judging the noise anew as they go."""
-    while (weak := fit.p_values > alpha).any():
-        fit = refine(_without_weakest(fit, weak), shortest, alpha)
-    return fit
+def steady_proposals(series: Series, seeded: Seeded) -> list[int]:
+    """The steps that there would be if the background were steady, best first."""
+    fit = Fit(series, Noise.from_moves(series.dithered), seeded)
+    return propose([fit], fit.noise.edges)
 
 
-def refine(fit: Fit, shortest: int, alpha: float = 0) -> Fit:
-    """Move each change in turn to the likeliest place between its neighbours."""
-    edges = fit.edges.copy()
-    for change in range(len(edges) - 2):
-        places, likelihood = profile(fit, change, edges[change], edges[change + 2], shortest)
-        edges[change + 1] = places[likelihood.argmax()]
-    moved = fit.with_edges(edges)
-    # The likeliest place is not quite the most significant one, and no change is lost for that.
-    lost = np.pad((fit.p_values <= alpha) & (moved.p_values > alpha), 1)
-    kept = np.where(lost, fit.edges, edges)
-    return moved.with_edges(kept) if np.diff(kept).min() >= shortest else moved
+def propose(fits: list[Fit], edges: Positions) -> list[int]:
+    """Split the best interval that holds no change yet, and repeat while any shows a hint."""
+    seeded = fits[0].seeded
+    evidence = np.array([fit.screen() for fit in fits])  # (fit, interval)
+    best = evidence.max(axis=0)
+    [hinted] = np.nonzero(best > -np.log(tuning.PROPOSAL_P))
+    is_edge = np.zeros(seeded.rows + 1, bool)
+    is_edge[edges] = True
+    proposals = []
+    for k in hinted[np.argsort(-best[hinted])].tolist():
+        start, end = int(seeded.starts[k]), int(seeded.ends[k])
+        if not is_edge[start + 1 : end].any():
+            place = fits[evidence[:, k].argmax()].best_split(start, end).place
+            is_edge[place] = True
+            proposals.append(place)
+    return proposals
 
 
-def profile(fit: Fit, change: int, start: int, end: int, shortest: int) -> tuple[Positions, Floats]:
-    """The places that a change could take, and twice the log-likelihood of each."""
-    left = np.arange(shortest, end - start - shortest + 1)
-    of_mean, of_variance = fit.surprises[:VARIANCE, change].max(), fit.surprises[VARIANCE, change]
-    likelihood = np.zeros(len(left))
-    # Mean and variance each have a say if they have changed, or if the other is no likelier to.
-    if of_mean >= min(0, of_variance):
-        likelihood += fit.mean_profile(change, start, end, left)
-    if of_variance > min(max(0, _SAY_OF_VARIANCE * of_mean), of_mean):
-        likelihood += fit.variance_profile(change, start, end, left)
-    return start + left, likelihood
+def strongest(fits: list[Fit], start: int, end: int) -> tuple[Fit, Split]:
+    """The series with most evidence for a step between two rows, and its best split."""
+    fit = max(fits, key=lambda fit: fit.best_split(start, end).evidence)
+    return fit, fit.best_split(start, end)
 
 
-def exactly(count: int, fit: Fit, shortest: int) -> Fit:
-    """Drop the weakest changes, or add the best of those left, until there are `count`."""
-    while surplus := len(fit.edges) - 2 - count:
-        if surplus > 0:
-            rank = np.argsort(np.argsort(fit.surprises.max(axis=0)))
-            fit = _without_weakest(fit, rank <= surplus // 4)
-        else:
-            scores = _best_splits(fit, shortest, 2 * shortest)
-            if not scores:
-                raise ValueError(
-                    f"n_changes={count} is too many: after {len(fit.edges) - 2} changes, no "
-                    f"segment has room for two parts of {shortest} rows"
-                )
-            fit = fit.with_edges(np.sort([*fit.edges, max(scores, key=scores.__getitem__)]))
-        fit = refine(fit, shortest)
-    return fit
+def evidence_for(fits: list[Fit], edges: Positions) -> Floats:
+    """−log p of each change, judged between its neighbours."""
+    neighbours = zip(edges[:-2].tolist(), edges[2:].tolist(), strict=True)
+    return np.array([strongest(fits, start, end)[1].evidence for start, end in neighbours])
 
 
-def _best_splits(fit: Fit, shortest: int, narrowest: int) -> dict[int, float]:
-    """The best split of each segment of at least `narrowest` rows, and by how much it qualifies."""
-    best = {}
-    for start, end in pairwise(fit.edges.tolist()):
-        if end - start >= narrowest:
-            left = np.arange(shortest, end - start - shortest + 1)
-            rows = fit.leftovers[start:end]
-            # The test will use the segment's own variances, which may differ from the table's.
-            squares = between_squares(rows, left) / np.mean(rows**2, axis=0).clip(_LEAST_VARIANCE)
-            handicap = np.log(len(rows) / effective_length(left, len(rows) - left))
-            scores = three_scores(squares, fit.law_of_sum).max(axis=0) - handicap
-            best[start + int(left[scores.argmax()])] = scores.max() - candidate_score(len(rows))
-    return best
+def refine(fits: list[Fit], edges: Positions) -> Positions:
+    """Move each change in turn to the best split between its neighbours."""
+    places = edges.tolist()
+    for k in range(1, len(places) - 1):
+        places[k] = strongest(fits, places[k - 1], places[k + 1])[1].place
+    return np.array(places)
 
 
-def _without_weakest(fit: Fit, weak: NDArray[np.bool_]) -> Fit:
-    """A change's neighbours gain rows when it goes, so of a `weak` run only the weakest goes."""
-    strength = np.pad(np.where(weak, fit.surprises.max(axis=0), np.inf), 1, constant_values=np.inf)
-    weakest = (strength[1:-1] <= strength[:-2]) & (strength[1:-1] < strength[2:])
-    return fit.with_edges(fit.edges[~np.pad(weakest, 1)])
+def prune(fits: list[Fit], edges: Positions, alpha: float) -> Positions:
+    """Refine the changes and drop the weakest, until all that are left reach `alpha`."""
+    while True:
+        edges = refine(fits, edges)
+        evidence = evidence_for(fits, edges)
+        is_weak = evidence < -np.log(alpha)
+        if not is_weak.any():
+            return edges
+        edges = without_weakest(edges, evidence, is_weak)
+
+
+def without_weakest(edges: Positions, strength: Floats, is_weak: Flags) -> Positions:
+    """Drop each weak change that is weaker than its neighbours, which so gain rows."""
+    padded = np.pad(strength, 1, constant_values=np.inf)
+    goes = is_weak & (strength <= padded[:-2]) & (strength < padded[2:])
+    return edges[~np.pad(goes, 1)]
+
+
+def best_of(count: int, edges: Positions, strength: Strength) -> Positions:
+    """Drop the changes of least `strength`, a few at a time, until there are at most `count`."""
+    while (surplus := len(edges) - 2 - count) > 0:
+        rank = np.argsort(np.argsort(strength(edges), kind="stable"))
+        edges = without_weakest(edges, rank.astype(float), rank <= surplus // 4)
+    return edges
+
+
+def at_least(count: int, fits: list[Fit], edges: Positions) -> Positions:
+    """Add the best split that is left, significant or not, until there are `count` changes."""
+    shortest = fits[0].seeded.shortest
+    while len(edges) - 2 < count:
+        roomy = [(start, end) for start, end in pairwise(edges) if end - start >= 2 * shortest]
+        if not roomy:
+            raise ValueError(
+                f"n_changes={count} is too many: after {len(edges) - 2} changes, no "
+                f"segment has room for two parts of {shortest} rows"
+            )
+        splits = [strongest(fits, start, end)[1] for start, end in roomy]
+        edges = np.sort([*edges, max(splits, key=lambda split: split.evidence).place])
+    return edges
+
+
+def _best_fit(
+    series: Series, contest: Contest, edges: Positions, seeded: Seeded, redundancy: float = 1
+) -> Fit:
+    """Choose the backgrounds again, now that these `edges` may enter the `contest` too."""
+    contest.enter(edges)
+    backgrounds, _ = contest.winners(redundancy)
+    return Fit(series, Noise.given(series.dithered, backgrounds, edges), seeded)
+
+
+def _improve(fits: list[Fit], edges: Positions, alpha: float) -> tuple[list[Fit], Positions]:
+    """Add the proposals and prune, measuring the noise anew whenever the changes have moved."""
+    edges = np.sort([*edges, *propose(fits, edges)])
+    for _ in range(tuning.ROUNDS):
+        fits = [fit.with_edges(edges) for fit in fits]
+        earlier, edges = edges, prune(fits, edges, alpha)
+        if np.array_equal(edges, earlier):
+            break
+    return fits, edges

@@ -69,6 +69,7 @@ def decide(recent: Recent, names: Sequence[str] | None, may_wait: bool = True) -
 
     first_crossing = crossings[0]
     before, after = to_measure[:split], to_measure[split:]
+    old_rows, new_rows = np.split(recent.adjustment.without_spikes(recent.rows)[-count:], [split])
     return Change(
         index=first_row + split,
         kind=estimate.kind,
@@ -79,7 +80,7 @@ def decide(recent: Recent, names: Sequence[str] | None, may_wait: bool = True) -
         value=float(first_crossing.value),
         threshold=float(first_crossing.threshold),
         interval=(first_row + min(earliest, split), recent.last),
-        **measure(before, after, estimate.kind, variable_names),
+        **measure(before, after, estimate.kind, variable_names, (old_rows, new_rows)),
     )
 
 

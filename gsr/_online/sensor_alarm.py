@@ -39,6 +39,7 @@ def sensor_alarm(recent: Recent, names: Sequence[str | int]) -> Change | None:
     split = _likeliest_split(moves[:, 0] ** 2, int(np.searchsorted(numbers, earliest)))
 
     scaled = moves / np.sqrt(np.mean(moves**2, axis=0))
+    old_noise, new_noise = np.split(moves / np.sqrt(2), [split])  # A move has twice the variance.
     watched = [names[j] for j in variables]
     new_rows = BLOCK * crossing.new_blocks
     # If the stream's first move is new, then so is all of it, as far as moves can tell.
@@ -53,7 +54,7 @@ def sensor_alarm(recent: Recent, names: Sequence[str | int]) -> Change | None:
         value=-NormalDist().inv_cdf(crossing.chance),
         threshold=-NormalDist().inv_cdf(sensors.level),
         interval=(min(earliest, index), recent.last),
-        **measure(scaled[:split], scaled[split:], crossing.kind, watched),
+        **measure(scaled[:split], scaled[split:], crossing.kind, watched, (old_noise, new_noise)),
     )
 
 

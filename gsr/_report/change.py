@@ -1,5 +1,7 @@
 """What a detector reports."""
 
+import math
+import sys
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,6 +29,7 @@ class Change:
     size: float
     """The length of a shift in standard deviations, ‖δ‖/σ, or the variance after over the
     variance before; after :func:`calibrate_on`, that is the variance of the adjusted rows.
+    Where a search sees the variance change in a few variables, it compares only those.
     It overstates a change that was only just detected. It is infinite after a constant
     stretch."""
     p_value: float
@@ -35,9 +38,9 @@ class Change:
     have probability `alpha`. Values beyond the calibration's reach are rounded up to it: about
     ``alpha / 1e6`` for Gaussian paths and ``alpha / 64`` for resampled ones.
 
-    In a search, a cautious estimate of the probability that the two segments, had they no change
-    between them, would show as much at some split. It comes from Gaussian laws, and stops at
-    1e-300. After a :class:`TrendWarning` it only ranks the changes."""
+    In a search, a cautious estimate of the probability that a table with this background and no
+    change would show as much at some split. It comes from Gaussian laws, and stops at
+    1e-300. Where changes are left out as too small, it only ranks the others."""
     variables: tuple[str | int, ...]
     """Up to five variables that contributed most, largest first, by name or else position."""
     shares: tuple[float, ...]
@@ -59,7 +62,31 @@ class Change:
     interval: tuple[int, int] = (0, 0)
     """The first and last row that could be `index`. In a search it is a 95% confidence interval,
     and in a scan all the rows among which it was placed."""
+    before: tuple[float, ...] = ()
+    """For each of `variables`, in its own units, the mean before the change, or the standard
+    deviation of its noise if `kind` is a variance. Against a trend or a drift, a search gives the
+    level just before the step. It leaves cycles out."""
+    after: tuple[float, ...] = ()
+    """The same after the change. A scan knows only the rows up to its alarm."""
     label: Any = field(default=None, compare=False)
     """The index label of row `index`, if :func:`detect` was given a DataFrame or Series."""
     detected_label: Any = field(default=None, compare=False)
     """Likewise for row `detected_at`."""
+
+    def describe(self) -> str:
+        """The leading variables in their own units, such as "latency_ms from 120 to 180"."""
+        what = "" if self.kind == "mean" else "sd of "
+        phrases = []
+        for name, old, new in zip(self.variables, self.before, self.after, strict=False):
+            variable = name if isinstance(name, str) else f"column {name}"
+            phrases.append(f"{what}{variable} from {' to '.join(_told_apart(old, new))}")
+        return ", ".join(phrases)
+
+
+def _told_apart(old: float, new: float) -> list[str]:
+    """Both numbers, with three significant digits or as many as show two of their difference."""
+    larger, difference = max(abs(old), abs(new)), abs(new - old)
+    shared_digits = math.floor(math.log10(larger / difference)) if 0 < difference < math.inf else 0
+    digits = min(max(3, shared_digits + 2), sys.float_info.dig)
+    # The second format only writes the rounded number without an exponent, where it can.
+    return [f"{float(f'{value:.{digits}g}'):.{sys.float_info.dig}g}" for value in (old, new)]

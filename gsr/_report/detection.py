@@ -28,6 +28,12 @@ class Detection:
     """The changes in order of time; empty if there are none."""
     settings: Settings = field(repr=False)
     _summary: Summary = field(repr=False)
+    backgrounds: dict[str | int, str] = field(default_factory=dict, repr=False)
+    """What a search allowed for in each variable, such as "steady", "autocorrelation", "a drift" or
+    "a trend and a cycle of 7 rows". It is empty after a scan."""
+    left_out: int = field(default=0, repr=False)
+    """How many significant changes a search left out as too small to matter. Add them to
+    `n_changes` to bring them back."""
 
     @cached_property
     def calibration(self) -> Calibration:
@@ -55,7 +61,7 @@ class Detection:
         if not self.changes:
             return "<p>No change detected.</p>"
         frame = self.to_frame()
-        frame["variables"] = [", ".join(map(str, names)) for names in frame["variables"]]
+        frame["variables"] = [change.describe() for change in self.changes]
         shown = ["label", "index", "kind", "size", "p_value", "detected_at", "variables"]
         # Those classes keep a dollar sign in a name from starting a formula.
         return frame.filter(shown).to_html(
@@ -89,7 +95,8 @@ class Detection:
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the variables that changed most, one above another, with a line at each change.
 
-        Each variable is drawn with its mean in each segment.
+        Each variable is drawn with its scale, and with its mean in each segment. After a search,
+        that line also follows its trend, drift and cycles.
 
         Parameters
         ----------

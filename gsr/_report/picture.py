@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from gsr._report.change import Change
 from gsr._report.summary import Summary
@@ -16,26 +17,26 @@ from gsr.plots import GREY, KIND_STYLES, ORANGE
 
 # A longer name would squeeze the plot.
 _LONGEST_NAME = 24
-# Traces lie 1 apart. With this many of its largest deviations to the unit, two just touch.
-_DEVIATIONS_PER_UNIT = 1.8
+# Traces lie 1 apart, and this leaves room between their scales.
+_TRACE_HEIGHT = 0.8
 # Without a margin, the axis would hide a change at the first row.
 _MARGIN_FOR_ROW_0 = 0.02
 
 
 def draw_overview(summary: Summary, changes: list[Change], ax: Axes | None) -> Figure:
-    """Draw a few variables, each on its own scale, with their segments' means and the changes."""
+    """Draw a few variables, each on its own scale, with what was fitted and the changes."""
     if ax is None:
         _, ax = plt.subplots(figsize=(6.4, 3.8), layout="constrained")
     times = _time_axis(ax, summary.labels, summary.edges[-1])
-    for place, (column, values) in enumerate(summary.traces.items()):
-        means = np.repeat(summary.means[:, column], np.diff(summary.edges))
-        _draw_trace(ax, times, values, means, height=-place)
-    _name_traces(ax, summary)
+    if len(summary.traces) == 1:
+        _draw_alone(ax, times, summary)
+    else:
+        _draw_stacked(ax, times, summary)
     _mark_changes(ax, times, changes)
     at_the_edge = changes and changes[0].index == 0
     ax.margins(x=_MARGIN_FOR_ROW_0 if at_the_edge else 0)
     if changes:
-        ax.lines[-1].set_label("segment mean")
+        ax.lines[-1].set_label("fitted")
         ax.legend(
             loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False, fontsize="small"
         )
@@ -44,25 +45,54 @@ def draw_overview(summary: Summary, changes: list[Change], ax: Axes | None) -> F
     return ax.figure.figure  # the whole figure, even from within a subfigure
 
 
-def _draw_trace(ax: Axes, times: Any, values: Any, means: Floats, height: int) -> None:
-    """Draw one variable about this `height`, and its segment's mean at each row. NaN is a gap."""
-    values = values.astype(float)
-    present = values[~np.isnan(values)]
-    centre = present.mean() if len(present) else 0
-    unit = _DEVIATIONS_PER_UNIT * np.abs(present - centre).max(initial=0) or 1
-    ax.plot(times, height + (values - centre) / unit, color=GREY, linewidth=0.6)
-    steps = height + (means - centre) / unit
-    ax.plot(times, steps, drawstyle="steps-post", color=ORANGE, linewidth=1.3)
+def _draw_alone(ax: Axes, times: Any, summary: Summary) -> None:
+    """Draw the only variable on an ordinary axis."""
+    _draw_trace(ax, times, summary.traces[0], summary.curves[0])
+    ax.set_ylabel(_name(summary, 0), parse_math=False)
 
 
-def _name_traces(ax: Axes, summary: Summary) -> None:
-    """Write each variable's name beside its trace. The traces lie at heights 0, −1, −2, ..."""
-    names, columns = summary.names, list(summary.traces)
-    ticks = [_shortened(names[j]) if names else f"column {j}" for j in columns]
+def _draw_stacked(ax: Axes, times: Any, summary: Summary) -> None:
+    """Draw the variables about the heights 0, −1, −2, ..., with names left and scales right."""
+    scale_heights, scale_labels = [], []
+    for place, (column, values) in enumerate(summary.traces.items()):
+        values = values.astype(float)
+        present = values[~np.isnan(values)]
+        low, high = (present.min(), present.max()) if len(present) else (0, 0)
+        middle, unit = low / 2 + high / 2, (high - low) / _TRACE_HEIGHT or 1
+        curve = summary.curves[column]
+        _draw_trace(ax, times, (values - middle) / unit - place, (curve - middle) / unit - place)
+        ticks = _round_values(low, high)
+        scale_heights += [(tick - middle) / unit - place for tick in ticks]
+        scale_labels += [f"{tick:.12g}" for tick in ticks]
+
+    names = [_name(summary, column) for column in summary.traces]
     # Users' names are text, even where they hold dollar signs.
-    ax.set_yticks(-np.arange(len(ticks)), ticks, parse_math=False)
+    ax.set_yticks(-np.arange(len(names)), names, parse_math=False)
+    ax.set_yticks(scale_heights, scale_labels, minor=True)
+    ax.yaxis.remove_overlapping_locs = False
+    ax.tick_params(axis="y", which="minor", left=False, labelleft=False)
+    ax.tick_params(axis="y", which="minor", right=True, labelright=True, labelsize="x-small")
     dim = summary.means.shape[1]
-    ax.set_ylabel("variable" if len(ticks) == dim else f"{len(ticks)} of {dim:,} variables")
+    ax.set_ylabel("variable" if len(names) == dim else f"{len(names)} of {dim:,} variables")
+
+
+def _round_values(low: float, high: float) -> list[float]:
+    """Two round numbers between `low` and `high`, far apart; or the one value of a constant."""
+    if low == high:
+        return [low]
+    ticks = np.asarray(MaxNLocator(nbins=5).tick_values(low, high))
+    inside = ticks[(low <= ticks) & (ticks <= high)].tolist()
+    return [inside[0], inside[-1]] if len(inside) > 1 else [low, high]
+
+
+def _draw_trace(ax: Axes, times: Any, values: Floats, curve: Floats) -> None:
+    """Draw one variable, and what was fitted to it. NaN is a gap."""
+    ax.plot(times, values, color=GREY, linewidth=0.6)
+    ax.plot(times, curve, drawstyle="steps-post", color=ORANGE, linewidth=1.3)
+
+
+def _name(summary: Summary, column: int) -> str:
+    return _shortened(summary.names[column]) if summary.names else f"column {column}"
 
 
 def _mark_changes(ax: Axes, times: Any, changes: list[Change]) -> None:

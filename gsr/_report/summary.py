@@ -29,23 +29,36 @@ class Summary:
     """Both have shape (segment, variable)."""
     traces: dict[int, NDArray[Any]]
     """All the values of a few variables, by their column, the most telling first."""
+    curves: dict[int, Floats]
+    """For the same variables, what was fitted to them."""
     labels: Any
     """The rows' labels as a pandas Index, or None."""
     names: tuple[str, ...] | None
 
 
-def summarise(table: Table, changes: list[Change], known_names: tuple[str, ...] | None) -> Summary:
-    """A `table` without names of its own gets the `known_names`, which are its calibration's."""
+def summarise(
+    table: Table, changes: list[Change], known_names: tuple[str, ...] | None, curves: Floats | None
+) -> Summary:
+    """A `table` without names of its own gets the `known_names`, which are its calibration's.
+
+    Without fitted `curves` (N, d), the segments' means serve.
+    """
     values = table.values
     length, dim = values.shape
     edges = np.unique([0, *(change.index for change in changes), length])
     moments = np.array([_mean_and_sd(values[start:end]) for start, end in pairwise(edges)])
     names = table.names or known_names
+    columns = _telling_columns(changes, names, dim)
+    if curves is None:
+        fitted = {j: np.repeat(moments[:, 0, j], np.diff(edges)) for j in columns}
+    else:
+        fitted = {j: curves[:, j].copy() for j in columns}
     return Summary(
         edges,
         means=moments[:, 0],
         sds=moments[:, 1],
-        traces={j: values[:, j].copy() for j in _telling_columns(changes, names, dim)},
+        traces={j: values[:, j].copy() for j in columns},
+        curves=fitted,
         labels=None if table.labels is None else table.labels.copy(deep=True),
         names=names,
     )
