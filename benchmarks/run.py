@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 
-PARTS = ("speed", "delay", "level", "run_length", "search")
+PARTS = ("speed", "delay", "level", "run_length", "search", "backgrounds", "ablation")
 
 if __name__ == "__main__":
     # One thread for everyone, set before NumPy and numba load.

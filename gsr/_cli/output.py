@@ -37,16 +37,18 @@ def as_json(result: gsr.Detection, X: Any, seed: int) -> str:
 
 
 def as_text(result: gsr.Detection, X: Any) -> str:
-    """A line that sums up the search of the DataFrame `X`, then a table of any changes."""
-    lines = [_summary(result, X), *_backgrounds(result)]
+    """A line that sums up the search of the DataFrame `X`, any changes, and the backgrounds."""
+    paragraphs = [[_summary(result, X)]]
     if result.changes:
         # Only a scan raises an alarm at a row of its own.
         is_scan = isinstance(result.settings, gsr.Calibration)
         rows = [_cells(change, X.index) for change in result.changes]
         headings = [heading for heading in rows[0] if is_scan or heading != "detected"]
         table = [headings, *([row[heading] for heading in headings] for row in rows)]
-        lines += ["", *_aligned_lines(table)]
-    return "\n".join(lines)
+        moves = [f"At row {change.index}: {change.describe()}" for change in result.changes]
+        paragraphs += [_aligned_lines(table), moves]
+    paragraphs.append(_backgrounds(result))
+    return "\n\n".join("\n".join(map(_printable, lines)) for lines in paragraphs if lines)
 
 
 def print_problem(kind: str, message: object) -> None:
@@ -76,12 +78,16 @@ def _backgrounds(result: gsr.Detection) -> list[str]:
     for background, names in variables.items():
         others = len(names) - _MOST_NAMES
         listed = ", ".join(names[:_MOST_NAMES]) + (f" and {others:,} more" if others > 0 else "")
-        lines.append(_printable(f"Allowed for {background} in {listed}"))
+        lines.append(f"Allowed for {background} in {listed}")
     return lines
 
 
 def _cells(change: gsr.Change, row_labels: Any) -> dict[str, str]:
     """One change's line of the table, by heading."""
+    moves = []
+    for name, direction in zip(change.variables, change.directions, strict=True):
+        sign = "+" if direction > 0 else "-"
+        moves.append(f"{name} ({sign})")
     earliest, latest = change.interval
     return {
         "row": str(change.index),
@@ -90,8 +96,8 @@ def _cells(change: gsr.Change, row_labels: Any) -> dict[str, str]:
         "kind": change.kind,
         "size": f"{change.size:.3g}",
         "p-value": f"{change.p_value:.2g}",
+        "variables": ", ".join(moves),
         "row range": f"{earliest} to {latest}",
-        "variables": change.describe(),
     }
 
 
@@ -102,8 +108,7 @@ def _aligned_lines(rows: list[list[str]]) -> list[str]:
     lines = []
     for row in rows:
         padded = [cell.ljust(width) for cell, width in zip(row, widths, strict=True)]
-        line = "  ".join(padded).rstrip()
-        lines.append(_printable(line))
+        lines.append("  ".join(padded).rstrip())
     return lines
 
 

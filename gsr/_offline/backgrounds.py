@@ -33,6 +33,11 @@ class Background(NamedTuple):
         return self.phi == 1
 
     @property
+    def is_slow(self) -> bool:
+        """Whether it has a part that moves slowly beneath the noise, as a step does."""
+        return self.drifts or self.trend or self.theta > 0
+
+    @property
     def features(self) -> int:
         """In how many ways it departs from steady noise."""
         has_two_memories = 0 < self.theta < self.phi < 1
@@ -41,9 +46,10 @@ class Background(NamedTuple):
     @property
     def inflation(self) -> float:
         """How many of its rows tell as much about a long mean as one independent row does."""
-        frequencies = np.linspace(0, 1, 1000)
-        spectrum = 1 / precisions([self], frequencies) if not self.drifts else None
-        return np.inf if spectrum is None else float(spectrum[0, 0] / spectrum.mean())
+        if self.drifts:
+            return np.inf
+        spectrum = 1 / precisions([self], np.linspace(0, 1, 1000))
+        return float(spectrum[0, 0] / spectrum.mean())
 
 
 STEADY = Background()

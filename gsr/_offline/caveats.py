@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 
 from gsr._offline import tuning
 from gsr._offline.cosines import segment_means
@@ -21,6 +22,8 @@ from gsr._warnings import (
 
 # A message lists no more names or rows than a reader can take in.
 _MOST_LISTED = 10
+# The orders of the rows, for each 1 / alpha, that it takes for a perfect split to stand out.
+_ORDERS_NEEDED = 2000
 _BEYOND_DOUBT = 1e-12  # a p-value
 _BEST_SPLIT = "n_changes=1, or --changes 1, gives the best split regardless"
 
@@ -38,6 +41,7 @@ def caveats(
         _of_trends(model, names),
         _of_minor_changes(len(changes), left_out),
         _of_volatility(model, changes) if changes else _why_empty(model, alpha, overruled),
+        _of_missed_cycle(model, names),
         _of_rounding(model, changes, names),
         _of_outliers(model.unexplained_rows()),
     ]
@@ -46,7 +50,7 @@ def caveats(
 
 def _of_trends(model: Model, names: Sequence[str | int]) -> DataWarning | None:
     # In doubt the search allows for a drift. It is worth a warning only if it is beyond chance.
-    levels = model.table.series.values - model.residuals
+    levels = model.levels
     squares = np.sum((levels - segment_means(levels, model.tested)) ** 2, axis=0)
     is_moving = squares > tuning.BEYOND_CHANCE * np.log(levels.size) * model.residual_sds**2
     moving = [names[j] for j in np.flatnonzero(is_moving).tolist()]
@@ -83,9 +87,7 @@ def _of_volatility(model: Model, changes: list[Change]) -> DataWarning | None:
 def _why_empty(model: Model, alpha: float, overruled: float) -> DataWarning | None:
     """An empty result must not pass for a finding where hardly any change could have been found."""
     rows, noise = int(model.edges[-1]), model.fits[0].noise
-    # Of all the orders of the rows, two split them perfectly into halves.
-    best_possible = 2 / math.comb(min(rows, 100), min(rows, 100) // 2)
-    if best_possible > alpha**2:
+    if math.comb(min(rows, 100), min(rows, 100) // 2) * alpha < _ORDERS_NEEDED:
         return ShortTableWarning(
             f"{rows} rows are so few that a huge change may not reach alpha={alpha:g}; "
             + _BEST_SPLIT
@@ -102,6 +104,24 @@ def _why_empty(model: Model, alpha: float, overruled: float) -> DataWarning | No
             f"{rows / inflation:,.0f} independent ones; {_BEST_SPLIT}"
         )
     return None
+
+
+def _of_missed_cycle(model: Model, names: Sequence[str | int]) -> DataWarning | None:
+    noise = model.fits[0].noise
+    standard = noise.innovations / np.sqrt(noise.variance_by_row())
+    rows = len(standard)
+    power = np.abs(scipy.fft.rfft(standard, scipy.fft.next_fast_len(2 * rows), axis=0)) ** 2
+    correlations = scipy.fft.irfft(power, axis=0)[: rows // tuning.CYCLE_REPEATS + 1] / rows
+    correlations[:2] = 0
+    lag, variable = np.unravel_index(correlations.argmax(), correlations.shape)
+    # By chance, a correlation has the variance 1 / N.
+    if rows * correlations[lag, variable] ** 2 < tuning.BEYOND_CHANCE * np.log(standard.size):
+        return None
+    return DependenceWarning(
+        "serial dependence remains, so changes may be missed or misplaced: "
+        f"{names[int(variable)]!r} repeats after {lag} rows. To be fitted, a cycle needs more "
+        "turns, or a steadier height"
+    )
 
 
 def _of_rounding(

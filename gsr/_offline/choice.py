@@ -30,6 +30,14 @@ class Deviance(NamedTuple):
     """Σ log f, and the price of the levels and of the trend (background, 1)."""
 
 
+class Choice(NamedTuple):
+    """A variable's best background and steps, if it pays for them alone."""
+
+    cost: float
+    background: Background
+    edges: Positions
+
+
 class Contest:
     """The deviance of each variable in `rows` (N, d), under each background and set of steps."""
 
@@ -39,8 +47,16 @@ class Contest:
         self.unsplit = deviance_parts(rows, np.array([0, len(rows)]))
         self.deviances: dict[tuple[int, ...], Floats] = {}
         self.deviances[0, len(rows)] = self.unsplit.misfit + self.unsplit.complexity
+        self.own_choices: dict[int, Choice] = {}
         for count in 2 ** np.arange(len(proposals).bit_length() + 1):
             self.enter(np.sort([0, len(rows), *proposals[:count]]))
+
+    def enter_own(self, variable: int, proposals: list[int]) -> None:
+        """Let one variable also choose among `proposals` of its own."""
+        [choice] = Contest(self.rows[:, [variable]], proposals)._alone()
+        # They are the best of d lists, which costs as much again as being singled out.
+        cost = choice.cost + 2 * np.log(self.rows.shape[1])
+        self.own_choices[variable] = choice._replace(cost=cost)
 
     def enter(self, edges: Positions) -> None:
         """Add one more set of steps, given with 0 and N."""
@@ -61,20 +77,35 @@ class Contest:
         variable may choose another, but then pays for it alone, and for being singled out.
         Correlated variables repeat their evidence for shared steps, `redundancy` times over.
         """
-        rows, dim = self.rows.shape
-        backgrounds, step_sets = candidates(rows), [np.array(key) for key in self.deviances]
-        of_backgrounds = tuning.PARAMETER_PRICE * np.array([b.features for b in backgrounds])
-        of_steps = np.array([price_of_places(edges) for edges in step_sets])
-        prices = np.add.outer(of_steps, of_backgrounds).ravel()
+        dim = self.rows.shape[1]
+        alone = self._alone()
+        cost_alone = np.array([choice.cost for choice in alone]) + 2 * np.log(dim)
         deviance = np.vstack(list(self.deviances.values()))  # (pair, variable)
+        totals = np.minimum(deviance, cost_alone).sum(axis=1) + self._prices(redundancy)
+        pair = int(totals.argmin())
+        shared = Choice(0, *self._pair(pair))
+        choices = [shared if deviance[pair, j] <= cost_alone[j] else alone[j] for j in range(dim)]
+        most_edges = max((choice.edges for choice in choices), key=len)
+        return [choice.background for choice in choices], most_edges
 
-        alone = deviance + prices[:, None] + 2 * np.log(dim)
-        best_alone = alone.min(axis=0)
-        shared_prices = np.add.outer(redundancy * of_steps, of_backgrounds).ravel()
-        shared = (np.minimum(deviance, best_alone).sum(axis=1) + shared_prices).argmin()
-        pairs = np.where(deviance[shared] <= best_alone, shared, alone.argmin(axis=0))
-        step_choices, choices = np.divmod(pairs, len(backgrounds))
-        return [backgrounds[k] for k in choices], max((step_sets[k] for k in step_choices), key=len)
+    def _alone(self) -> list[Choice]:
+        costs = np.vstack(list(self.deviances.values())) + self._prices()[:, None]
+        best = costs.argmin(axis=0).tolist()
+        choices = [Choice(costs[pair, j], *self._pair(pair)) for j, pair in enumerate(best)]
+        for j, own in self.own_choices.items():
+            choices[j] = min(choices[j], own, key=lambda choice: choice.cost)
+        return choices
+
+    def _prices(self, redundancy: float = 1) -> Floats:
+        """That of each pair, in the order of the `deviances`."""
+        of_steps = np.array([price_of_places(np.array(edges)) for edges in self.deviances])
+        of_backgrounds = tuning.PARAMETER_PRICE * _features(len(self.rows))
+        return np.add.outer(redundancy * of_steps, of_backgrounds).ravel()
+
+    def _pair(self, number: int) -> tuple[Background, Positions]:
+        backgrounds = candidates(len(self.rows))
+        steps, background = divmod(number, len(backgrounds))
+        return backgrounds[background], np.array(list(self.deviances)[steps])
 
 
 def price_of_places(edges: Positions) -> float:
@@ -115,6 +146,11 @@ def deviance_parts(rows: Floats, edges: Positions) -> Deviance:
     of_sizes = np.log(np.diff(edges)).sum() + 2 * has_trend * np.log(count)
     freedom = np.maximum(len(bands) - 2 * has_trend, 1)
     return Deviance(count * np.log(residual / freedom), of_spectrum + of_sizes)
+
+
+@lru_cache(maxsize=16)
+def _features(rows: int) -> Positions:
+    return np.array([background.features for background in candidates(rows)])
 
 
 @lru_cache(maxsize=16)

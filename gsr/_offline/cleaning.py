@@ -23,9 +23,13 @@ def hampel(rows: Floats, shortest: int) -> Floats:
     """Winsorise each variable about its running median. Runs of `shortest` rows survive."""
     level = running_median(rows, 2 * shortest - 1)
     radius = outlier_radius(np.abs(rows - level), shortest)
+    # The median stands still near the ends, where a trend goes on. So its slope is allowed too.
+    ends = min(shortest - 1, (len(rows) - 1) // 2)
+    inner = level[ends : len(rows) - ends]
+    sloped = np.pad(inner, ((ends, ends), (0, 0)), "reflect", reflect_type="odd")
     # An outlier can move a step of the median by a row or two, so either level is allowed there.
-    lowest = scipy.ndimage.minimum_filter1d(level, shortest, axis=0)
-    highest = scipy.ndimage.maximum_filter1d(level, shortest, axis=0)
+    lowest = scipy.ndimage.minimum_filter1d(np.minimum(level, sloped), shortest, axis=0)
+    highest = scipy.ndimage.maximum_filter1d(np.maximum(level, sloped), shortest, axis=0)
     return rows.clip(lowest - radius, highest + radius)
 
 

@@ -30,6 +30,8 @@ def segment_cosines(rows: Floats, edges: Positions, inverse: bool = False) -> Fl
     """Transform each segment on its own. Its coefficients take its rows' places, level first."""
     transform = scipy.fft.idct if inverse else scipy.fft.dct
     result, lengths = np.empty(rows.shape), np.diff(edges)
+    if len(lengths) == 1:
+        return transform(rows, axis=0, norm="ortho")
     for length in np.unique(lengths):  # Segments of one length go together, for speed.
         places = edges[:-1][lengths == length, None] + np.arange(length)
         result[places] = transform(rows[places], axis=1, norm="ortho")

@@ -41,9 +41,8 @@ def find_cycles(rows: Floats, seeded: Seeded) -> Cycles:
         # Steps at even intervals also make peaks, but leave no wave within the segments.
         overall = _amplitudes(rows[:, j], found, unsplit)[:, :2]
         within = _amplitudes(rows[:, j], found, staircase, trend=False)[:, :2]
-        is_cycle = np.vecdot(within, overall) > tuning.CYCLE_WITHIN * np.vecdot(overall, overall)
-        if is_cycle.any():
-            frequencies[j] = found[is_cycle]
+        if np.sum(within * overall) > tuning.CYCLE_WITHIN * np.sum(overall**2):
+            frequencies[j] = found
 
     def fitted(edges: Positions) -> Floats:
         for j, own in frequencies.items():

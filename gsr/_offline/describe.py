@@ -58,11 +58,15 @@ def _of_mean(
     model: Model, start: int, index: int, end: int, names: Sequence[str | int]
 ) -> dict[str, Any]:
     """Measure the rows as they would be if the background stood still on both sides of `index`."""
-    unit, levels = model.table.unit, model.levels
-    before = levels[index - 1] + unit * model.residuals[start:index]
-    after = levels[index] + unit * model.residuals[index:end]
-    scales = unit * model.residual_sds
-    return measure(before / scales, after / scales, "mean", names, (before, after))
+    step, table = model.step(start, index, end), model.table
+    left, right = np.split(model.residuals[start:end], [index - start])
+    before, after = step.before + left - left.mean(axis=0), step.after + right - right.mean(axis=0)
+    in_own_units = table.origin + table.unit * before, table.origin + table.unit * after
+    # Variables are ranked by their evidence, since one that wanders is always on the move.
+    ranked = measure(before / step.errors, after / step.errors, "mean", names, in_own_units)
+    sds = model.residual_sds
+    standard = measure(before / sds, after / sds, "mean", names, in_own_units)
+    return ranked | {"size": standard["size"]}
 
 
 def _of_variance(

@@ -1,6 +1,7 @@
 """The evidence for a step in one series, anywhere between two rows (Chapters 16 and 22)."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from gsr._offline.series import Series
 from gsr._types import Floats, Positions
 
 # Intervals are screened this many numbers at a time, which the processor's cache holds.
-_BATCH = 100_000
+_BATCH = 30_000
 
 IN_ONE = 0
 """The first test is of the variable that stepped most, and any second one of all together."""
@@ -70,28 +71,31 @@ class Fit:
             self._best_splits[start, end] = self._find_best_split(start, end)
         return self._best_splits[start, end]
 
-    def screen(self) -> Floats:
+    @cached_property
+    def screened(self) -> Floats:
         """The rough evidence for a step in each seeded interval."""
         standard = self.series.values / np.sqrt(self.noise.variance_by_row())
-        batches = (batch for layer in self.seeded.layers for batch in self._screen(standard, layer))
+        columns = np.ascontiguousarray(standard.T)  # NumPy is slow along short rows.
+        batches = (batch for layer in self.seeded.layers for batch in self._screen(columns, layer))
         return np.concatenate(list(batches))
 
-    def _screen(self, standard: Floats, layer: Layer) -> Iterator[Floats]:
+    def _screen(self, columns: Floats, layer: Layer) -> Iterator[Floats]:
         noise, left = self.noise, tuple(layer.left.tolist())
         weights, lengths = zip(
             *(contrasts(layer.length, left, background) for background in noise.backgrounds),
             strict=True,
         )
-        dim = standard.shape[1]
-        step = 1 + _BATCH // (layer.length * dim)
+        penalties = scale_penalty(self.seeded.rows, np.array(lengths))[noise.which, None]
+        windows = np.lib.stride_tricks.sliding_window_view(columns, layer.length, axis=1)
+        step = 1 + _BATCH // (layer.length * len(columns))
         for first in range(0, len(layer.starts), step):
-            intervals = standard[layer.starts[first : first + step, None] + np.arange(layer.length)]
-            scores = weights[0] @ intervals  # (interval, split, variable)
+            intervals = windows[:, layer.starts[first : first + step]]
+            scores = intervals @ weights[0].T  # (variable, interval, split)
             for number in range(1, len(weights)):
                 own = noise.which == number
-                scores[..., own] = weights[number] @ intervals[..., own]
-            tests = self._tests(scores**2, np.transpose(lengths))
-            yield np.max([test.rough_evidence() for test in tests], axis=(0, 2))
+                scores[own] = intervals[own] @ weights[number].T
+            tests = self._tests(np.square(scores, out=scores), penalties)
+            yield np.max([test.rough_evidence() for test in tests], axis=0).max(axis=1)
 
     def _find_best_split(self, start: int, end: int) -> Split:
         noise, shortest = self.noise, self.seeded.shortest
@@ -101,7 +105,7 @@ class Fit:
         variances = noise.variance_by_split(start, end, left)
         gains = f_to_chi_squared(between / variances, noise.freedom)  # (split, d)
 
-        tests = self._tests(gains, lengths)
+        tests = self._tests(gains.T, scale_penalty(self.seeded.rows, lengths).T[noise.which])
         rough = np.array([test.rough_evidence() for test in tests])
         winner, best = np.unravel_index(rough.argmax(), rough.shape)
         values, law, penalties = tests[winner]
@@ -120,14 +124,14 @@ class Fit:
         evidence = float(law.minus_log_p(value)) - penalty
         return Split(evidence, int(place), value, law, penalty, variables, (int(first), int(last)))
 
-    def _tests(self, gains: Floats, lengths: Floats) -> list[Test]:
-        """The largest of the `gains` (..., split, d), and for the mean their sum too."""
-        dim, which = gains.shape[-1], self.noise.which
-        penalties = scale_penalty(self.seeded.rows, lengths)[:, which]  # (split, d)
-        # On the χ² scale, a penalty costs about twice itself.
-        leader = (gains - 2 * penalties).argmax(axis=-1)
-        largest = np.take_along_axis(gains, leader[..., None], axis=-1)[..., 0]
-        tests = [Test(largest, ChiSquared(copies=dim), penalties[np.arange(len(lengths)), leader])]
+    def _tests(self, gains: Floats, penalties: Floats) -> list[Test]:
+        """The largest of the `gains` (d, ..., split), and for the mean their sum too."""
+        dim, least = len(gains), penalties.min(axis=0)
+        if len(self.noise.backgrounds) > 1:  # On the χ² scale, a penalty costs about twice itself.
+            largest = np.max(gains - 2 * (penalties - least), axis=0)
+        else:
+            largest = gains.max(axis=0)
+        tests = [Test(largest, ChiSquared(copies=dim), least)]
         if dim > 1 and not self.is_of_variance:
-            tests += [Test(gains @ np.ones(dim), self.noise.law_of_sum, penalties.mean(axis=1))]
+            tests += [Test(gains.sum(axis=0), self.noise.law_of_sum, penalties.mean(axis=0))]
         return tests

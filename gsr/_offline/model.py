@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +12,13 @@ from gsr._offline.cleaning import hampel, outlier_radius, rounding_noise
 from gsr._offline.cycles import Cycles, find_cycles, periods
 from gsr._offline.fit import Fit
 from gsr._offline.noise import Noise
+from gsr._offline.ratio import contrasts
 from gsr._offline.seeded import Seeded
 from gsr._offline.series import Series
 from gsr._types import Floats, Positions
+
+# Prepared values lie within ±1, so anything smaller than this is no noise at all.
+_ROUNDING_ERROR = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +49,14 @@ def prepare(rows: Floats, seeded: Seeded) -> Prepared:
     return Prepared(Series(clean - dither, clean), cycles, dithered - clean, origin, unit)
 
 
+class Step(NamedTuple):
+    """Each variable's level on either side, and the standard error of their difference."""
+
+    before: Floats
+    after: Floats
+    errors: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     table: Prepared
@@ -67,7 +80,7 @@ class Model:
         for number, background in enumerate(noise.backgrounds):
             own = noise.which == number
             residuals[:, own] = fast_part(values[:, own], background, self.tested)
-        return residuals
+        return np.where(np.abs(residuals) > _ROUNDING_ERROR, residuals, 0)
 
     @cached_property
     def innovations(self) -> Floats:
@@ -77,18 +90,40 @@ class Model:
 
     @cached_property
     def residual_sds(self) -> Floats:
-        """Each variable's, with its rounding noise, so that none is 0."""
-        series = self.table.series
-        return np.std(self.residuals + series.dithered - series.values, axis=0)
+        """Each variable's, but no less than that of its innovations."""
+        return np.maximum(self.residuals.std(axis=0), np.sqrt(self.fits[0].noise.variance))
 
     @cached_property
     def levels(self) -> Floats:
-        """The steps, trend and drift (N, d), in the user's units."""
-        return self.table.origin + self.table.unit * (self.table.series.values - self.residuals)
+        """The steps, trend and drift (N, d)."""
+        return self.table.series.values - self.residuals
 
     def curves(self) -> Floats:
-        """The `levels` with the cycles: all but the noise."""
-        return self.levels + self.table.unit * self.table.cycles.values
+        """The `levels` with the cycles, in the user's units: all but the noise."""
+        return self.table.origin + self.table.unit * (self.levels + self.table.cycles.values)
+
+    def step(self, start: int, index: int, end: int) -> Step:
+        """The step at `index`, as it was tested between the rows `start` and `end`."""
+        noise, rows = self.fits[0].noise, self.table.series.values[start:end]
+        before, after = self.levels[index - 1].copy(), self.levels[index].copy()
+        information = np.empty(len(before))
+        for number, background in enumerate(noise.backgrounds):
+            own = noise.which == number
+            [weights], _ = contrasts(end - start, (index - start,), background)
+            information[own] = weights[index - start :].sum() ** 2
+            if background.drifts or background.trend:  # The level's own move is not the step's.
+                after[own] = before[own] + weights @ rows[:, own] / np.sqrt(information[own])
+
+        # A cycle may change its height at the step, so its variable is averaged over whole turns.
+        for j, frequencies in self.table.cycles.frequencies.items():
+            period = round(1 / frequencies.min())
+            turns = min(index - start, end - index) // period
+            count = period * (min(turns, 1) if noise.backgrounds[noise.which[j]].is_slow else turns)
+            if count:
+                around = slice(index - count, index + count)
+                values = self.table.series.values[around, j] + self.table.cycles.values[around, j]
+                before[j], after[j] = values.reshape(2, count).mean(axis=1)
+        return Step(before, after, np.sqrt(noise.variance / information))
 
     def backgrounds(self) -> list[str]:
         """Each variable's background in words."""

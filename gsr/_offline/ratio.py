@@ -59,6 +59,11 @@ def contrasts(count: int, left: tuple[int, ...], background: Background) -> tupl
 
 @lru_cache(maxsize=512)
 def _contrasts(count: int, left: tuple[int, ...], background: Background) -> tuple[Floats, Floats]:
+    if background == STEADY:  # the difference between the parts' means
+        lengths = effective_length(n_left := np.array(left), count - n_left)
+        steps = (np.arange(count) >= n_left[:, None]) - (1 - n_left[:, None] / count)
+        return steps / np.sqrt(lengths[:, None]), lengths
+
     weights = precisions([background], np.arange(1, count) / count)
     steps = np.sqrt(weights) * to_cosines(np.heaviside(np.arange(count)[:, None] - left, 1))
     if background.trend:

@@ -30,8 +30,8 @@ class Importance:
     """A change's between sum of squares, in the standardised `rows` and their absolute values."""
 
     def __init__(self, rows: Floats) -> None:
-        standard = _standardised(rows)
-        self.sums = running_sums(np.hstack([standard, _standardised(np.abs(standard))]))
+        standard = (rows - rows.mean(axis=0)) / (rows.std(axis=0) + EPSILON)
+        self.sums = running_sums(np.hstack([standard, np.abs(standard)]))
 
     def of(self, edges: Positions) -> Floats:
         """That of each change between its neighbours, averaged over the variables."""
@@ -46,7 +46,3 @@ class Importance:
         while ((importance := self.of(edges)) < least).any():
             edges = without_weakest(edges, importance, importance < least)
         return edges
-
-
-def _standardised(rows: Floats) -> Floats:
-    return (rows - rows.mean(axis=0)) / (rows.std(axis=0) + EPSILON)

@@ -1,7 +1,7 @@
 """The search: propose too many changes, then refine and prune them (Chapter 16)."""
 
-from collections.abc import Callable
-from itertools import pairwise
+from collections.abc import Callable, Iterator
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from gsr._offline.seeded import Seeded
 from gsr._offline.series import Series, sizes
 from gsr._types import Flags, Floats, Positions
 
+# Enough for a few steps. A cap keeps a table of many wandering variables from taking long.
+_OWN_PROPOSALS = 8
+
 Strength = Callable[[Positions], Floats]
 """Takes the edges (0, each change, N) to a number for each change."""
 
@@ -20,47 +23,43 @@ Strength = Callable[[Positions], Floats]
 def search(values: Series, seeded: Seeded, alpha: float) -> tuple[list[Fit], Positions]:
     """The fits of the `values` and of their sizes, and the edges of the significant changes."""
     # Until the steps in the mean are known, they would pass for changes of variance.
-    contest = Contest(values.dithered, steady_proposals(values, seeded))
+    contest = _contest(values, seeded)
+    _enter_own_steps(contest, values, seeded)
     backgrounds, edges = contest.winners()
-    fits = [Fit(values, Noise.given(values.dithered, backgrounds, edges), seeded)]
-    fits, edges = _improve(fits, edges, alpha)
+    fit = Fit(values, Noise.given(values.dithered, backgrounds, edges), seeded)
+    fits, edges = _improve([fit], edges, alpha)
 
     for _ in range(tuning.ROUNDS):
-        redundancy = fits[0].with_edges(edges).noise.law_of_sum.scale
-        of_mean = _best_fit(values, contest, edges, seeded, redundancy)
-        fits = [of_mean]
-        for series in sizes(of_mean.noise.innovations):
-            of_sizes = Contest(series.dithered, steady_proposals(series, seeded))
-            fits.append(_best_fit(series, of_sizes, edges, seeded))
+        of_mean = _choose_again(fits[0].with_edges(edges), contest)
+        size_series = sizes(of_mean.noise.innovations)
+        of_sizes = [_fit_sizes(series, edges, seeded) for series in size_series]
         earlier = edges
-        fits, edges = _improve(fits, edges, alpha)
+        fits, edges = _improve([of_mean, *of_sizes], edges, alpha)
         if np.array_equal(edges, earlier):
             break
     return fits, edges
 
 
-def steady_proposals(series: Series, seeded: Seeded) -> list[int]:
+def steady_proposals(series: Series, seeded: Seeded) -> Iterator[int]:
     """The steps that there would be if the background were steady, best first."""
     fit = Fit(series, Noise.from_moves(series.dithered), seeded)
     return propose([fit], fit.noise.edges)
 
 
-def propose(fits: list[Fit], edges: Positions) -> list[int]:
+def propose(fits: list[Fit], edges: Positions) -> Iterator[int]:
     """Split the best interval that holds no change yet, and repeat while any shows a hint."""
     seeded = fits[0].seeded
-    evidence = np.array([fit.screen() for fit in fits])  # (fit, interval)
+    evidence = np.array([fit.screened for fit in fits])  # (fit, interval)
     best = evidence.max(axis=0)
     [hinted] = np.nonzero(best > -np.log(tuning.PROPOSAL_P))
     is_edge = np.zeros(seeded.rows + 1, bool)
     is_edge[edges] = True
-    proposals = []
     for k in hinted[np.argsort(-best[hinted])].tolist():
         start, end = int(seeded.starts[k]), int(seeded.ends[k])
         if not is_edge[start + 1 : end].any():
             place = fits[evidence[:, k].argmax()].best_split(start, end).place
             is_edge[place] = True
-            proposals.append(place)
-    return proposals
+            yield place
 
 
 def strongest(fits: list[Fit], start: int, end: int) -> tuple[Fit, Split]:
@@ -124,12 +123,34 @@ def at_least(count: int, fits: list[Fit], edges: Positions) -> Positions:
     return edges
 
 
-def _best_fit(
-    series: Series, contest: Contest, edges: Positions, seeded: Seeded, redundancy: float = 1
-) -> Fit:
-    """Choose the backgrounds again, now that these `edges` may enter the `contest` too."""
+def _contest(series: Series, seeded: Seeded) -> Contest:
+    return Contest(series.dithered, list(steady_proposals(series, seeded)))
+
+
+def _enter_own_steps(contest: Contest, series: Series, seeded: Seeded) -> None:
+    """A variable that wanders floods the proposals, and then another's steps pass for a drift."""
+    backgrounds, _ = contest.winners()
+    for j, background in enumerate(backgrounds):
+        if len(backgrounds) > 1 and background.is_slow:
+            column = Series(series.values[:, [j]], series.dithered[:, [j]])
+            contest.enter_own(j, list(islice(steady_proposals(column, seeded), _OWN_PROPOSALS)))
+
+
+def _choose_again(fit: Fit, contest: Contest) -> Fit:
+    """Choose the backgrounds anew, now that the steps of `fit` may enter the `contest` too."""
+    series, noise = fit.series, fit.noise
+    contest.enter(noise.edges)
+    backgrounds, _ = contest.winners(redundancy=noise.law_of_sum.scale)
+    if backgrounds == noise.of_each_variable:
+        return fit
+    return Fit(series, Noise.given(series.dithered, backgrounds, noise.edges), fit.seeded)
+
+
+def _fit_sizes(series: Series, edges: Positions, seeded: Seeded) -> Fit:
+    """Sizes have backgrounds too, such as volatility that swells and fades."""
+    contest = _contest(series, seeded)
     contest.enter(edges)
-    backgrounds, _ = contest.winners(redundancy)
+    backgrounds, _ = contest.winners()
     return Fit(series, Noise.given(series.dithered, backgrounds, edges), seeded)
 
 

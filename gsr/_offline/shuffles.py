@@ -14,12 +14,12 @@ from gsr._types import Floats
 
 # Any number of shuffles holds the level. More make the answer depend less on the seed, so there
 # are up to ten for each 1 / alpha, as long as the rounds have at most so many values.
-_MOST_ROUNDS, _MOST_VALUES = 10, 20_000
+_MOST_ROUNDS, _MOST_VALUES = 10, 10_000
 # The share of alpha for the test on ranks. The test on the values themselves gets the rest.
 _FOR_RANKS = 0.75
 _WORTH_A_PROGRESS_BAR = 300_000_000
 # Splits are scored this many numbers at a time, which the processor's cache holds.
-_BATCH = 100_000
+_BATCH = 30_000
 
 
 def order_matters(

@@ -50,7 +50,7 @@ IMPORTANT = 1.5
 """A change then needs a between sum of squares of so many times log(rows), for each variable."""
 
 # Warnings
-UNEXPLAINED = 3
+UNEXPLAINED = 2
 """A row is named if it lies so many times the radius for outliers from the fit."""
 LONG_MEMORY = 9
 """An empty result gets a warning if it takes so many rows to make one independent row."""

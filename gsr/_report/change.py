@@ -7,6 +7,8 @@ from typing import Any
 
 from gsr._types import Kind
 
+_ROUNDING_ERROR = 1e-12
+
 
 @dataclass(frozen=True, kw_only=True)
 class Change:
@@ -65,7 +67,7 @@ class Change:
     before: tuple[float, ...] = ()
     """For each of `variables`, in its own units, the mean before the change, or the standard
     deviation of its noise if `kind` is a variance. Against a trend or a drift, a search gives the
-    level just before the step. It leaves cycles out."""
+    level just before the step. It averages over whole turns of a cycle."""
     after: tuple[float, ...] = ()
     """The same after the change. A scan knows only the rows up to its alarm."""
     label: Any = field(default=None, compare=False)
@@ -74,19 +76,26 @@ class Change:
     """Likewise for row `detected_at`."""
 
     def describe(self) -> str:
-        """The leading variables in their own units, such as "latency_ms from 120 to 180"."""
+        """The leading variables in their own units, such as "latency_ms from 120 to 180".
+
+        Those with under a tenth of the first one's share are left out.
+        """
         what = "" if self.kind == "mean" else "sd of "
         phrases = []
-        for name, old, new in zip(self.variables, self.before, self.after, strict=False):
+        moves = zip(self.variables, self.shares, self.before, self.after, strict=False)
+        for name, share, old, new in moves:
+            if share < self.shares[0] / 10:
+                break
             variable = name if isinstance(name, str) else f"column {name}"
             phrases.append(f"{what}{variable} from {' to '.join(_told_apart(old, new))}")
         return ", ".join(phrases)
 
 
 def _told_apart(old: float, new: float) -> list[str]:
-    """Both numbers, with three significant digits or as many as show two of their difference."""
+    """Both numbers, with three significant digits or as many as show their difference."""
     larger, difference = max(abs(old), abs(new)), abs(new - old)
     shared_digits = math.floor(math.log10(larger / difference)) if 0 < difference < math.inf else 0
     digits = min(max(3, shared_digits + 2), sys.float_info.dig)
+    old, new = (0 if abs(value) < larger * _ROUNDING_ERROR else value for value in (old, new))
     # The second format only writes the rounded number without an exponent, where it can.
     return [f"{float(f'{value:.{digits}g}'):.{sys.float_info.dig}g}" for value in (old, new)]

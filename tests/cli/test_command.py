@@ -51,6 +51,7 @@ def test_json_is_repeatable_and_matches_the_library(run):
     assert found["variables"][0] == NAMES[1]
     assert (found["interval"], found["directions"][0]) == ([60, 60], 1)
     keys = ["changes", "rows", "columns", "windows", "alpha", "calibration", "seed"]
+    keys += ["backgrounds", "left_out"]
     assert list(strict(out)) == keys
     assert [strict(out)[key] for key in keys[3:6]] == [[10, 20], 0.02, "permutation"]
 
@@ -101,9 +102,21 @@ def test_the_multiscale_scan_is_the_library_s_and_needs_a_reference(run):
 
 
 def test_the_table_gives_directions_and_a_range_of_rows(run):
-    header, line = run("live.csv")[1].splitlines()[2:]
+    header, line = run("live.csv")[1].splitlines()[2:4]
     assert header.endswith("row range") and line.endswith("60 to 60")
     assert f"{NAMES[1]} (+)" in line
+
+
+def test_a_search_speaks_in_the_files_own_units_and_raises_no_alarm(run):
+    days = pd.date_range("2024-03-01", periods=140, name="date")
+    latency = np.where(np.arange(140) < 84, 120, 180) + np.tile([4, 4, 4, 4, 4, -10, -10], 20)
+    latency = latency + np.random.default_rng(0).standard_normal(140)
+    pd.Series(latency, days, name="latency_ms").to_csv("latency.csv")
+    out = run("latency.csv")[1]
+    assert "At row 84: latency_ms from 120 to 180" in out
+    assert re.search("Allowed for .*a cycle of 7 rows in latency_ms", out)
+    assert "detected" not in out
+    assert "detected" in run("live.csv", "--reference", "quiet.csv")[1]
 
 
 def test_a_number_of_changes_can_be_asked_for(run):

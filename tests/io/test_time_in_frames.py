@@ -52,7 +52,7 @@ def test_the_advice_on_such_a_variable_works(tmp_path, capsys):
     advice = re.search("looks like time.*`(--index year)`", err)[1]
     assert main(["detect", str(path), *advice.split()]) == 0
     out, err = capsys.readouterr()
-    assert (out.splitlines()[-1].split()[:2], err) == (["50", "1990"], "")
+    assert (out.splitlines()[3].split()[:2], err) == (["50", "1990"], "")
 
 
 def test_other_variables_are_not_taken_for_time():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from gsr._offline.chi_squared import ChiSquared, f_to_chi_squared, without_skew
+from gsr._offline.chi_squared import ChiSquared, f_to_chi_squared
 
 
 @pytest.mark.parametrize("p", [0.05, 1e-4, 1e-10])
@@ -12,10 +12,6 @@ def test_scores_keep_their_rarity_within_a_small_factor(p):
     for freedom in (8, 18, 200):
         square = f_to_chi_squared(stats.f.isf(p, 1, freedom), freedom)
         assert p <= stats.chi2.sf(square, 1) < 2.5 * p
-    for skewness in (-1, 0, 0.3, 1):
-        score = stats.pearson3.isf(p, max(0, skewness))
-        square = without_skew(score**2, skewness)
-        assert 0.5 * p < stats.norm.sf(np.sqrt(square)) < 2.5 * p
 
 
 @pytest.mark.parametrize(("dim", "correlation"), [(1, 0), (20, 0), (20, 0.3), (500, 0.5), (3, 0.9)])
@@ -23,7 +19,7 @@ def test_the_law_of_a_sum_is_near_the_exact_tail_of_one_factor(dim, correlation)
     factor, rest = 1 + (dim - 1) * correlation, 1 - correlation
     law = ChiSquared.of_sum(dim, dim**2 / (factor**2 + (dim - 1) * rest**2))
     limit = law.upper_quantile(1e-5)
-    assert law.surprise(limit) == pytest.approx(-np.log(1e-5))
+    assert law.minus_log_p(limit) == pytest.approx(-np.log(1e-5))
     exact = stats.chi2.sf(limit, 1)
     if dim > 1:
         others = stats.chi2(dim - 1, scale=rest)
@@ -34,9 +30,9 @@ def test_the_law_of_a_sum_is_near_the_exact_tail_of_one_factor(dim, correlation)
     assert 0.9e-5 < exact < 2.5e-5
 
 
-def test_surprise_keeps_rising_where_the_probability_underflows():
+def test_the_evidence_keeps_rising_where_the_probability_underflows():
     law, values = ChiSquared(7, copies=3), np.geomspace(8, 1e7, 200)
-    assert (np.diff(law.rough_surprise(values)) > 0).all()
-    assert (np.diff(law.surprise(values)) >= 0).all() and law.surprise(values[-1]) > 1e6
+    assert (np.diff(law.rough_minus_log_p(values)) > 0).all()
+    assert (np.diff(law.minus_log_p(values)) >= 0).all() and law.minus_log_p(values[-1]) > 1e6
     small = values[values < 1000]
-    assert (law.rough_surprise(small) < -stats.chi2.logsf(small, 7) - np.log(3)).all()
+    assert (law.rough_minus_log_p(small) < -stats.chi2.logsf(small, 7) - np.log(3)).all()

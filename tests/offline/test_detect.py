@@ -42,14 +42,16 @@ def test_a_glitch_neither_counts_as_a_change_nor_hides_one(glitch):
     X = noise(240, 5)
     X[glitch] = 1e12
     X[160:] *= 0.3
-    [change] = gsr.detect(X, windows=20, alpha=0.02, rng=0).changes
+    with pytest.warns(gsr.OutlierWarning, match=f": {glitch[0]}$"):
+        [change] = gsr.detect(X, windows=20, alpha=0.02, rng=0).changes
     assert (change.index, change.kind) == (pytest.approx(160, abs=2), "var_down")
 
 
 def test_a_glitch_shortly_before_a_change_does_not_spoil_its_description():
     X = noise(300, 5)
     X[170], X[200:] = 1e12, X[200:] + 2
-    [change] = gsr.detect(X, alpha=0.02, rng=0).changes
+    with pytest.warns(gsr.OutlierWarning):
+        [change] = gsr.detect(X, alpha=0.02, rng=0).changes
     assert (change.index, change.kind) == (200, "mean")
     assert change.size == pytest.approx(2 * 5**0.5, rel=0.3)
 
@@ -118,7 +120,8 @@ def test_the_fields_of_a_scan_still_mean_something():
 def test_windows_set_the_finest_scale():
     X = noise(200, 3)
     X[100:103] += 30
-    assert "mean" not in gsr.detect(X, rng=0).to_frame()["kind"].tolist()
+    with pytest.warns(gsr.OutlierWarning, match="100 to 102"):
+        assert "mean" not in gsr.detect(X, rng=0).to_frame()["kind"].tolist()
     assert [change.index for change in gsr.detect(X, windows=2, rng=0).changes] == [100, 103]
 
 

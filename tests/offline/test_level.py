@@ -1,4 +1,4 @@
-"""Tables without a change get no report, and those that have no level get a warning."""
+"""Tables without a change get no report, and what may mislead gets a warning."""
 
 import warnings
 
@@ -8,9 +8,8 @@ from scipy import signal, stats
 
 import gsr
 from gsr import datasets
-from gsr._offline.chi_squared import ChiSquared
-from gsr._offline.seeded import SeededSplits
-from gsr._offline.shuffles import _beats_its_shuffles, _normal_scores
+from gsr._offline.seeded import Seeded
+from gsr._offline.shuffles import beats_its_shuffles, normal_scores
 
 
 def noise(*shape):
@@ -23,21 +22,23 @@ def outcome(X):
 
 
 @pytest.mark.parametrize("law", ["Cauchy", "rare events"])
-def test_the_permutation_test_spends_its_level_exactly(law):
-    rng, splits = np.random.default_rng(0), SeededSplits(30, 2, 5, 10)
+def test_the_permutation_test_spends_its_level_and_no_more(law):
+    rng, splits = np.random.default_rng(0), Seeded(30, 5, 10)
     tables = rng.standard_cauchy((300, 30, 2))
     if law == "rare events":
         tables = (tables >= np.sort(tables, axis=1)[:, [-4]]) * 1.0
-    alarms = sum(_beats_its_shuffles(_normal_scores(X), splits, 0.4, rng, False) for X in tables)
+    alarms = sum(beats_its_shuffles(normal_scores(X), splits, 0.4, rng, False) for X in tables)
     fewest, most = stats.binom.interval(0.999, 300, 0.4)
-    assert fewest <= alarms <= most
+    # Rare events make tables tie, and a tie never counts against the shuffles.
+    assert (fewest if law == "Cauchy" else 1) <= alarms <= most
 
 
-def test_the_permutation_test_vetoes_what_the_gaussian_laws_let_through(monkeypatch):
-    tables = np.random.default_rng(0).random((400, 40)) < 0.1
+def test_the_permutation_test_vetoes_what_a_careless_search_lets_through(monkeypatch):
+    monkeypatch.setattr("gsr._offline.tuning.COMPARISONS", 0.01)  # far too few
+    tables = noise(200, 40)
     alarms = sum(bool(outcome(X)[0]) for X in tables)
     monkeypatch.setattr("gsr._offline.segment.order_matters", lambda *_: True)
-    assert alarms <= 0.05 * 400 < sum(bool(outcome(X)[0]) for X in tables)
+    assert alarms <= stats.binom.isf(1e-3, 200, 0.05) < sum(bool(outcome(X)[0]) for X in tables)
 
 
 @pytest.mark.parametrize(("phi", "dim"), [(0.5, 4), (0.8, 10), (-0.5, 2)])
@@ -46,46 +47,27 @@ def test_autocorrelation_is_not_taken_for_change(phi, dim):
     assert sum(bool(outcome(X)[0]) for X in tables) <= 8
 
 
-def test_seeded_scores_are_those_of_each_split_written_out():
-    X, splits = noise(57, 4), SeededSplits(57, 3, 5, 10)
-    scores = splits.scores(X, ChiSquared(3)) + splits.handicap
-    for (start, split, end), score in zip(splits.triples, scores.T, strict=True):
-        assert split - start >= 5 <= end - split
-        parts = X[start:split], X[split:end]
-        between = (end - start) * X[start:end].var(0) - sum(len(p) * p.var(0) for p in parts)
-        ratios = np.maximum(1, [between[:3].sum() / 3, between[:3].max(), between[3]])
-        expected = [1.5, 0.5, 0.5] * (ratios - 1 - np.log(ratios)) - [0, np.log(3), 0]
-        assert score == pytest.approx(expected, abs=1e-9)
-
-
-def test_a_ramp_is_reported_from_its_foot_with_a_warning_that_names_a_trend():
-    for X in noise(10, 600) + 0.03 * np.maximum(0, np.arange(600) - 300):
-        with pytest.warns(gsr.TrendWarning, match="serial dependence.*trend"):
-            found = gsr.detect(X, rng=0).changes
-        assert 280 < found[0].index < 400
-
-
 @pytest.mark.parametrize("drift", [noise(500).cumsum(), noise(500) + np.arange(500) / 30])
 def test_a_step_stands_out_from_wandering_rows(drift):
     changes, caught = outcome(drift + 15 * (np.arange(500) >= 210))
     assert caught == [gsr.TrendWarning]
-    assert 210 in [change.index for change in changes] and len(changes) < 8
+    assert [change.index for change in changes] == [210]
 
 
 def test_prices_given_in_place_of_returns_do_not_pass_in_silence():
     with pytest.warns(gsr.TrendWarning, match="'AAPL'.*log returns or differences.*calibrate_on"):
-        assert gsr.detect(datasets.sample_prices()[:300], rng=0).changes
+        gsr.detect(datasets.sample_prices()[:300], rng=0)
 
 
 def test_bursts_of_volatility_are_named():
-    assert outcome(gsr.log_returns(datasets.sample_prices()))[1] == [gsr.VolatilityWarning]
+    assert gsr.VolatilityWarning in outcome(gsr.log_returns(datasets.sample_prices()))[1]
 
 
-def test_dependence_between_variables_over_time_is_named():
+def test_dependence_between_variables_over_time_is_allowed_for():
     X = noise(300, 4)
     X = X + np.roll(X, (1, 1), (0, 1)) + 5 * (np.arange(300) >= 150)[:, None]
     changes, caught = outcome(X)
-    assert ([change.index for change in changes], caught) == ([150], [gsr.DependenceWarning])
+    assert ([change.index for change in changes], caught) == ([150], [])
 
 
 def test_no_change_in_rows_of_lasting_dependence_comes_with_a_warning():

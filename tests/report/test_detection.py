@@ -1,5 +1,7 @@
 """A result as a table of changes, a table of segments and a picture."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -120,6 +122,53 @@ def test_segments_keep_their_digits_under_an_offset_and_over_many_blocks():
     near_zero[:, 1] = 0.125
     near_zero[0, 0] = 50
     X = near_zero + 2.0**30
-    table = gsr.detect(X, n_changes=0).segments()
+    with pytest.warns(gsr.OutlierWarning):
+        table = gsr.detect(X, n_changes=0).segments()
     assert table["sd_0"][0] == pytest.approx(np.std(X[:, 0] - 2.0**30, ddof=1), rel=1e-10)
     assert (table["mean_1"][0], table["sd_1"][0]) == (2.0**30 + 0.125, 0)
+
+
+@pytest.mark.parametrize("scan", [None, "centred", "multiscale"])
+def test_a_report_gives_its_variables_in_their_own_units(scan):
+    X = pd.DataFrame(noise(700, 2) * [2, 0.01] + [120, 5], columns=["latency_ms", "load"])
+    calibration = scan and gsr.calibrate_on(X[:400], scan=scan, horizon=300, alpha=0.01, rng=0)
+    slower, noisier = X[400:].copy(), X[400:].copy()
+    slower.iloc[150:, 0] += 60
+    noisier.iloc[150:, 1] = 5 + (noisier.iloc[150:, 1] - 5) * 20
+
+    shift = gsr.detect(slower, calibration, rng=0).changes[0]
+    assert (shift.before[0], shift.after[0]) == pytest.approx((120, 180), abs=4)
+    assert shift.describe().startswith("latency_ms from 1")
+    spread = gsr.detect(noisier, calibration, rng=0).changes[0]
+    assert spread.describe().startswith("sd of load from ")
+    assert spread.before[0] == pytest.approx(0.01, rel=0.4)
+    assert 0.05 < spread.after[0] < 0.6  # A scan has only a few rows to go by.
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "text"),
+    [
+        (120.04, 179.96, "120 to 180"),
+        (1013.21, 1013.58, "1013.2 to 1013.6"),
+        (1_234_567, 2_345_678, "1230000 to 2350000"),
+        (0, 3.14159e-9, "0 to 3.14e-09"),
+        (2, 2, "2 to 2"),
+    ],
+)
+def test_a_description_has_enough_digits_to_show_the_change(dated, old, new, text):
+    [change] = gsr.detect(dated, rng=0).changes
+    change = dataclasses.replace(change, variables=(7,), before=(old,), after=(new,))
+    assert change.describe() == f"column 7 from {text}"
+
+
+def test_the_plot_has_scales_and_follows_a_cycle():
+    wave = 500 + 40 * np.sin(np.arange(200) * np.pi / 10)
+    ax = Figure().subplots()
+    gsr.detect(wave + noise(200), rng=0).plot(ax)
+    assert ax.lines[1].get_ydata() == pytest.approx(wave, abs=1)
+
+    ax = Figure().subplots()
+    gsr.detect(np.c_[wave, wave / 100] + noise(200, 2), rng=0).plot(ax)
+    low, high = ((float(t.get_text()), t.get_position()[1]) for t in ax.get_yticklabels(True)[:2])
+    slope = (high[0] - low[0]) / (high[1] - low[1])
+    assert low[0] + slope * (ax.lines[1].get_ydata() - low[1]) == pytest.approx(wave, abs=1)
