@@ -118,11 +118,12 @@ class Model:
         for j, frequencies in self.table.cycles.frequencies.items():
             period = round(1 / frequencies.min())
             turns = min(index - start, end - index) // period
-            count = period * (min(turns, 1) if noise.backgrounds[noise.which[j]].is_slow else turns)
-            if count:
-                around = slice(index - count, index + count)
+            if turns:
+                around = slice(index - turns * period, index + turns * period)
                 values = self.table.series.values[around, j] + self.table.cycles.values[around, j]
-                before[j], after[j] = values.reshape(2, count).mean(axis=1)
+                earlier, later = values.reshape(2, turns, period).mean(axis=2)
+                is_slow = noise.backgrounds[noise.which[j]].is_slow
+                before[j], after[j] = _at_edge(earlier[::-1], is_slow), _at_edge(later, is_slow)
         return Step(before, after, np.sqrt(noise.variance / information))
 
     def backgrounds(self) -> list[str]:
@@ -143,3 +144,10 @@ class Model:
         radius = outlier_radius(distances, self.fits[0].seeded.shortest)
         is_far = distances + np.abs(self.table.clipped) > tuning.UNEXPLAINED * radius
         return np.flatnonzero(is_far.any(axis=1))
+
+
+def _at_edge(averages: Floats, is_slow: bool) -> float:
+    """The level at a step, from the `averages` of the turns beside it, nearest first."""
+    if not is_slow or len(averages) == 1:
+        return float(averages.mean())
+    return float(averages[0] + (averages[0] - averages[1]) / 2)  # half a turn along their line

@@ -14,6 +14,9 @@ from gsr._scans.running import EPSILON, running_sums
 from gsr._theory.splits import effective_length
 from gsr._types import Floats, Positions
 
+# In a smaller table the limit rises, so that it stays three standard errors above 0.
+_ENOUGH_CELLS = 400
+
 
 def is_approximate(of_sizes: Fit) -> bool:
     """Whether large innovations follow one another, which under the model they would not."""
@@ -22,8 +25,8 @@ def is_approximate(of_sizes: Fit) -> bool:
     lagged = np.sum(centred[1:] * centred[:-1], axis=0)
     correlation = np.mean(lagged / (np.sum(centred**2, axis=0) + EPSILON))
     correlation += (len(edges) - 1) / len(sizes)  # Each fitted mean lowers it by 1 / N.
-    # It must also be beyond chance, which in a short table asks for more.
-    return bool(correlation > max(tuning.APPROXIMATE, 3 / np.sqrt(sizes.size)))
+    chance = np.sqrt(max(1, _ENOUGH_CELLS / sizes.size))
+    return bool(correlation > tuning.APPROXIMATE * chance)
 
 
 class Importance:

@@ -88,7 +88,7 @@ def _round_values(low: float, high: float) -> list[float]:
 def _draw_trace(ax: Axes, times: Any, values: Floats, curve: Floats) -> None:
     """Draw one variable, and what was fitted to it. NaN is a gap."""
     ax.plot(times, values, color=GREY, linewidth=0.6)
-    ax.plot(times, curve, drawstyle="steps-post", color=ORANGE, linewidth=1.3)
+    ax.plot(times, curve, color=ORANGE, linewidth=1.3)
 
 
 def _name(summary: Summary, column: int) -> str:

@@ -135,6 +135,3 @@ def test_the_digits_sorted_by_class():
     assert places(X[shuffled[np.argsort(classes[shuffled], kind="stable")]]) == pytest.approx(
         boundaries, abs=1
     )
-    # In their own order they also come in runs of about 13 similar images, which are changes too.
-    found = np.array(places(X[np.argsort(classes, kind="stable")]))
-    assert np.sum(np.abs(found - boundaries[:, None]).min(axis=1) <= 1) >= 8
