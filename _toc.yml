@@ -37,6 +37,7 @@ parts:
       - file: notebooks/19-reports
       - file: notebooks/20-delay
       - file: notebooks/21-watching
+      - file: notebooks/22-backgrounds
   - caption: Reference
     chapters:
       - file: book/summary

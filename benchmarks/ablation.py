@@ -77,9 +77,9 @@ QUIET_STEP = Trial("a step before loud rows", LOUD, finds(50, 100))
 WALK = Trial("a walk in noise", walk_in_noise, finds())
 WEEKLY = Trial("a step of 2 under a strong week", noisy(10 * WEEK[:, 0] + 2 * LATE), finds(200))
 SQUARE = Trial("a square wave", noisy(4 * (TIME // 12 % 2)), finds(*range(12, ROWS, 12)))
-GROWTH = Trial(
-    "steep growth, not to be called a cycle",
-    noisy(np.exp(TIME / 70)),
+S_CURVE = Trial(
+    "an S-curve, not to be called a cycle",
+    noisy(300 / (1 + np.exp((210 - TIME) / 40))),
     lambda result, _: "cycle" not in result.backgrounds[0],
 )
 BURSTS = Trial("a large step among small ones, in bursts", bursts, finds(210))
@@ -103,7 +103,7 @@ ABLATIONS: list[tuple[str, float, Trial]] = [
     ("ROUNDS", 1, LEVELS),
     ("FREQUENCIES", -17, WEEKLY),
     ("BEYOND_CHANCE", 1e9, WEEKLY),
-    ("CYCLE_REPEATS", 1, GROWTH),
+    ("CYCLE_REPEATS", 1, S_CURVE),
     ("CYCLE_WITHIN", -1, SQUARE),
     ("APPROXIMATE", -1, CROWDED),
     ("IMPORTANT", 0, BURSTS),
