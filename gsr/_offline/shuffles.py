@@ -114,10 +114,16 @@ def normal_scores(rows: Floats) -> Floats:
         for column, values in zip(ordered.T, rows.T, strict=True)
     ]
     scores = scipy.special.ndtri(np.transpose(ranks) / (2 * len(rows)))
-    return scores - scores.mean(axis=0)
+    return _centred(scores)
 
 
 def _standardised(rows: Floats) -> Floats:
     # Dividing by the range first keeps the squares within float64, whatever the units.
     scaled = (rows - rows.min(axis=0)) / np.ptp(rows, axis=0)
-    return (scaled - scaled.mean(axis=0)) / scaled.std(axis=0)
+    centred = _centred(scaled)
+    return centred / centred.std(axis=0)
+
+
+def _centred(rows: Floats) -> Floats:
+    # A sum's rounding depends on the order, and would decide ties between the sizes of ±x.
+    return rows - np.sort(rows, axis=0).mean(axis=0)

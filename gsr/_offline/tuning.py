@@ -1,4 +1,4 @@
-"""Every constant of the search that was chosen by experiment.
+"""The constants of the search that were tuned by experiment.
 
 Chapters 16 and 22 state them, and `benchmarks/ablation.py` shows what goes wrong without each.
 """
@@ -11,7 +11,7 @@ OVERLAP = 4
 SPLITS_EACH = 8
 """A seeded interval is screened at so many splits."""
 PROPOSAL_P = 30
-"""A split is proposed if its p-value is under this, which is far from significant."""
+"""A split is proposed if its rough p-value, times its comparisons, is under this."""
 ROUNDS = 3
 """The most times that the search alternates between the backgrounds and the changes."""
 

@@ -9,7 +9,7 @@ from scipy import signal, stats
 import gsr
 from gsr import datasets
 from gsr._offline.seeded import Seeded
-from gsr._offline.shuffles import beats_its_shuffles, normal_scores
+from gsr._offline.shuffles import Statistic, beats_its_shuffles, normal_scores
 
 
 def noise(*shape):
@@ -31,6 +31,13 @@ def test_the_permutation_test_spends_its_level_and_no_more(law):
     fewest, most = stats.binom.interval(0.999, 300, 0.4)
     # Rare events make tables tie, and a tie never counts against the shuffles.
     assert (fewest if law == "Cauchy" else 1) <= alarms <= most
+
+
+def test_what_is_prepared_for_shuffling_does_not_depend_on_the_order():
+    X, seeded = noise(40, 2), Seeded(40, 5, 10)
+    table = Statistic(normal_scores(X), seeded).table
+    for order in np.random.default_rng(0).permuted(np.tile(np.arange(40), (20, 1)), axis=1):
+        assert Statistic(normal_scores(X[order]), seeded).table == pytest.approx(table[order])
 
 
 def test_the_permutation_test_vetoes_what_a_careless_search_lets_through(monkeypatch):
