@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
+from gsr._noise.dependence import DEPENDENT_Z, dependence_score
 from gsr._offline import tuning
 from gsr._offline.cosines import segment_means
 from gsr._offline.model import Model
@@ -74,8 +75,11 @@ def _of_minor_changes(kept: int, left_out: int) -> DataWarning | None:
 
 
 def _of_volatility(model: Model, changes: list[Change]) -> DataWarning | None:
-    [of_sizes] = model.fits[-1].noise.backgrounds
-    if not of_sizes.phi or all(change.kind == "mean" for change in changes):
+    if all(change.kind == "mean" for change in changes):
+        return None
+    sizes = model.fits[-1].series.values  # those of the rows, averaged over the variables
+    between_changes = sizes - segment_means(sizes, model.tested)
+    if dependence_score(between_changes, math.isqrt(len(sizes))) < DEPENDENT_Z:
         return None
     return VolatilityWarning(
         "serial dependence may make false alarms likelier than alpha: between the changes found, "

@@ -53,10 +53,10 @@ class Contest:
 
     def enter_own(self, variable: int, proposals: list[int]) -> None:
         """Let one variable also choose among `proposals` of its own."""
-        [choice] = Contest(self.rows[:, [variable]], proposals)._alone()
+        [choice] = Contest(self.rows[:, [variable]], proposals).alone()
         # They are the best of d lists, which costs as much again as being singled out.
         cost = choice.cost + 2 * np.log(self.rows.shape[1])
-        self.own_choices[variable] = choice._replace(cost=cost)
+        self.own_choices[variable] = Choice(cost, choice.background, choice.edges)
 
     def enter(self, edges: Positions) -> None:
         """Add one more set of steps, given with 0 and N."""
@@ -78,7 +78,7 @@ class Contest:
         Correlated variables repeat their evidence for shared steps, `redundancy` times over.
         """
         dim = self.rows.shape[1]
-        alone = self._alone()
+        alone = self.alone()
         cost_alone = np.array([choice.cost for choice in alone]) + 2 * np.log(dim)
         deviance = np.vstack(list(self.deviances.values()))  # (pair, variable)
         totals = np.minimum(deviance, cost_alone).sum(axis=1) + self._prices(redundancy)
@@ -88,7 +88,8 @@ class Contest:
         most_edges = max((choice.edges for choice in choices), key=len)
         return [choice.background for choice in choices], most_edges
 
-    def _alone(self) -> list[Choice]:
+    def alone(self) -> list[Choice]:
+        """Each variable's best choice, if it had to pay for it alone."""
         costs = np.vstack(list(self.deviances.values())) + self._prices()[:, None]
         best = costs.argmin(axis=0).tolist()
         choices = [Choice(costs[pair, j], *self._pair(pair)) for j, pair in enumerate(best)]

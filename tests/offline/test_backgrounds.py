@@ -136,7 +136,8 @@ def test_a_gentle_trend_is_named_in_a_warning_and_steady_noise_is_not():
 def test_one_variable_changes_its_noise(dim, factor, kind, error):
     tables = draws(600, dim)
     tables[:, 300:, 3] *= factor
-    found = [outcome(X)[0] for X in tables]
+    found, notes = zip(*map(outcome, tables), strict=True)
+    assert mostly(gsr.VolatilityWarning not in map(type, own) for own in notes)
     assert mostly(reports(result) == [(pytest.approx(300, abs=error), kind)] for result in found)
     assert mostly(
         (c.variables[0], c.before[0], c.after[0]) == pytest.approx((3, 1, factor), rel=0.15)
