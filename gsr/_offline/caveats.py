@@ -75,9 +75,12 @@ def _of_minor_changes(kept: int, left_out: int) -> DataWarning | None:
 
 
 def _of_volatility(model: Model, changes: list[Change]) -> DataWarning | None:
-    if all(change.kind == "mean" for change in changes):
+    of_sizes = model.fits[-1]  # those of the rows, averaged over the variables
+    [background] = of_sizes.noise.backgrounds
+    if not background.phi or all(change.kind == "mean" for change in changes):
         return None
-    sizes = model.fits[-1].series.values  # those of the rows, averaged over the variables
+    # A faint step can also earn the sizes a background, so look between the changes too.
+    sizes = of_sizes.series.values
     between_changes = sizes - segment_means(sizes, model.tested)
     if dependence_score(between_changes, math.isqrt(len(sizes))) < DEPENDENT_Z:
         return None
