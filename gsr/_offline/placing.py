@@ -3,7 +3,7 @@
 import numpy as np
 
 from gsr._scans.running import EPSILON
-from gsr._theory.splits import variance_gain
+from gsr._theory.splits import part_means, variance_gain
 from gsr._types import Flags, Floats, Positions
 
 # The true place falls short of the likeliest by more than this, in twice the log-likelihood,
@@ -36,8 +36,7 @@ def variance_likelihood(squares: Floats, left: Positions) -> Floats:
     """
     squares = squares + EPSILON**2
     right = len(squares) - left
-    before = squares.cumsum()[left - 1] / left
-    after = squares[::-1].cumsum()[right - 1] / right
+    before, after = part_means(squares, left)
     gain = variance_gain(left, before, right, after)
     best = gain.argmax()
     levels = np.repeat([before[best], after[best]], [left[best], right[best]])

@@ -10,7 +10,7 @@ from gsr._report.change import Change
 from gsr._report.measure import measure
 from gsr._scans.running import EPSILON
 from gsr._scans.sensors import BLOCK, MOST_NEW, SENSOR_ROWS
-from gsr._theory.splits import variance_gain
+from gsr._theory.splits import part_means, variance_gain
 from gsr._types import Floats
 
 # The change is sought among twice as many rows as a test takes for new, since it may be late.
@@ -64,6 +64,5 @@ def _likeliest_split(squares: Floats, earliest: int) -> int:
     left = np.arange(min(max(earliest, 2), latest), latest + 1)
     right = len(squares) - left
     floor = EPSILON * squares.mean()  # keeps the logarithm of a frozen part finite
-    before = squares.cumsum()[left - 1] / left + floor
-    after = squares[::-1].cumsum()[right - 1] / right + floor
-    return int(left[variance_gain(left, before, right, after).argmax()])
+    before, after = part_means(squares, left)
+    return int(left[variance_gain(left, before + floor, right, after + floor).argmax()])

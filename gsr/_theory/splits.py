@@ -35,6 +35,15 @@ def _leading_moments(rows: Floats, counts: Positions) -> tuple[Floats, Floats]:
     return means, squares - counts * np.vecdot(means, means)
 
 
+def part_means(values: Floats, left: Positions) -> tuple[Floats, Floats]:
+    """The mean of `values` (N,) before and after each split with these `left` lengths.
+
+    Each part is summed from its own end, so that a tiny part keeps its digits beside a huge one.
+    """
+    right = len(values) - left
+    return values.cumsum()[left - 1] / left, values[::-1].cumsum()[right - 1] / right
+
+
 def variance_gain(left: Positions, before: Floats, right: Positions, after: Floats) -> Floats:
     """Twice the log-likelihood ratio of two variances against one: Bartlett's statistic.
 
