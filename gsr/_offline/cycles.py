@@ -43,6 +43,8 @@ def find_cycles(rows: Floats, seeded: Seeded) -> Cycles:
         within = _amplitudes(rows[:, j], found, staircase, trend=False)[:, :2]
         if np.sum(within * overall) > tuning.CYCLE_WITHIN * np.sum(overall**2):
             frequencies[j] = found
+    if not frequencies:
+        return Cycles(values, {})
 
     def fitted(edges: Positions) -> Floats:
         for j, own in frequencies.items():
